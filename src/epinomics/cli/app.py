@@ -1,0 +1,152 @@
+"""The commands."""
+
+import io
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import epinomics
+from epinomics.cli import data
+from epinomics.cli.options import Charts, Json, Out, ScenarioName, Set, new_app
+from epinomics.cli.printing import deliver, print_json, print_table, records, result_name
+from epinomics.errors import EpinomicsError, InputError
+from epinomics.support.messages import announce, warnings_to
+
+app = new_app(
+    "What does a containment policy cost in lives and income, and which policy is best?\n\n"
+    "Start with: epinomics demo"
+)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"epinomics {epinomics.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    pass
+
+
+def _overrides(assignments: list[str] | None) -> dict[str, object]:
+    from epinomics.runs.scenario import parse_assignments
+
+    return parse_assignments(assignments or ())
+
+
+@app.command()
+def demo(
+    model: Annotated[str, typer.Argument(help="The model to show.")] = "world",
+    out: Out = None,
+    assignments: Set = None,
+    charts: Charts = None,
+    as_json: Json = False,
+) -> None:
+    """Run a model on invented data, with no network.
+
+    Example: epinomics demo world
+    """
+    from epinomics.runs.registry import model_named
+
+    model_named(model)
+    run(f"{model}-demo", out, assignments, charts, as_json)
+
+
+@app.command()
+def run(
+    scenario: ScenarioName,
+    out: Out = None,
+    assignments: Set = None,
+    charts: Charts = None,
+    as_json: Json = False,
+) -> None:
+    """Run a scenario's policies and write a report.
+
+    Example: epinomics run world-demo --set disease.r0_scale=1.1
+    """
+    overrides = _overrides(assignments)
+    name = result_name(scenario)
+    deliver(lambda: epinomics.run(scenario, overrides=overrides), name, out, charts, as_json)
+
+
+@app.command()
+def new(
+    model: Annotated[str, typer.Argument(help="The model, such as world.")],
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new or empty folder.")],
+    dataset: Annotated[
+        str, typer.Option("--data", metavar="NAME", help="The dataset to start from.")
+    ] = "demo",
+) -> None:
+    """Write a commented scenario and its tables, to edit.
+
+    Example: epinomics new world my-study
+    """
+    path = epinomics.new(model, folder, data=dataset)
+    print(f"Wrote {path} and its tables. Edit them, then: epinomics run {path}")
+
+
+@app.command()
+def check(scenario: ScenarioName, assignments: Set = None, as_json: Json = False) -> None:
+    """Read and validate a scenario; run nothing.
+
+    Example: epinomics check world-demo
+    """
+    tables = epinomics.check(scenario, overrides=_overrides(assignments))
+    if as_json:
+        print_json(records(tables))
+        return
+    print_table(["Table", "Source", "Rows", "Columns used"], tables.astype(str).to_numpy().tolist())
+    print("\nThe scenario is ready to run.")
+
+
+@app.command()
+def replicate(
+    model: Annotated[str | None, typer.Argument(help="The model. By default all.")] = None,
+    as_json: Json = False,
+) -> None:
+    """Compute our figures beside the papers'.
+
+    Example: epinomics replicate world
+    """
+    figures = epinomics.replicate(model)
+    if as_json:
+        print_json(records(figures))
+        return
+    reasons = [reason for reason in figures["reason"].unique() if reason]
+    rows = [
+        [
+            row["id"],
+            "" if row["status"] == "unpublished" else f"{row['published']:,.10g}",
+            f"{row['ours']:,.{0 if abs(row['ours']) >= 1000 else 3}f}",
+            row["status"] + (f" ({reasons.index(row['reason']) + 1})" if row["reason"] else ""),
+            row["what"],
+        ]
+        for row in figures.to_dict("records")
+    ]
+    print_table(["Figure", "Published", "Ours", "Status", "What it is"], rows)
+    for number, reason in enumerate(reasons, 1):
+        print(f"\n({number}) {reason}")
+
+
+app.add_typer(data.app, name="data")
+
+
+def main() -> None:
+    """Run the command line. Exit 2 is bad input; exit 1 is a failed solve or download."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # A legacy console must not crash on a name.
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        with warnings_to(lambda message: announce(f"Warning: {message}")):
+            app(prog_name="epinomics")
+    except EpinomicsError as error:
+        announce(f"Error: {error}")
+        sys.exit(2 if isinstance(error, InputError) else 1)

@@ -1,0 +1,54 @@
+"""What commands put on standard output."""
+
+import json
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from epinomics.support.text import text_table
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from epinomics.runs.result import Result
+
+
+def print_json(value: object) -> None:
+    """Strict JSON, in ASCII so that any console can carry it."""
+    print(json.dumps(value, indent=2, allow_nan=False))
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    """Aligned columns."""
+    print(text_table(header, rows))
+
+
+def records(table: "pd.DataFrame") -> object:
+    """A table as a list of objects, with null for what is missing."""
+    from epinomics.runs.running import plain
+
+    return plain(table.to_dict("records"))
+
+
+def deliver(
+    work: Callable[[], "Result"], name: str, out: Path | None, charts: str | None, as_json: bool
+) -> None:
+    """Check the destination first, so that no long run ends in a refusal; then save and print."""
+    from epinomics.runs.folder import check_destination
+    from epinomics.runs.result import check_chart_format
+
+    folder = out or Path("results") / name
+    check_chart_format(charts)
+    check_destination(folder)
+    result = work()
+    report = result.save(folder, charts=charts)
+    if as_json:
+        print_json(result.summary)
+    else:
+        print(f"{result!r}\n\nReport: {report}")
+
+
+def result_name(scenario: str) -> str:
+    """The default folder's name: a scenario.toml is known by the folder that holds it."""
+    path = Path(scenario).resolve()
+    return (path.parent.name if path.stem == "scenario" else path.stem) or "scenario"

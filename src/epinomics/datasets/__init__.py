@@ -1,0 +1,1 @@
+"""Published data and the synthetic demos, as the tidy tables that models read."""

@@ -1,0 +1,44 @@
+"""The user's cache, and slow parses kept in it as plain arrays."""
+
+import hashlib
+import inspect
+import os
+import uuid
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+import platformdirs
+
+from epinomics.datasets.catalogue import catalogue
+from epinomics.support.messages import announce, warn
+
+Arrays = dict[str, np.ndarray]
+
+
+def cache_folder() -> Path:
+    """`EPINOMICS_CACHE`, or the platform's cache."""
+    chosen = os.environ.get("EPINOMICS_CACHE")
+    return Path(chosen).expanduser() if chosen else platformdirs.user_cache_path("epinomics", False)
+
+
+def parsed(name: str, path: Path, parse: Callable[[Path], Arrays]) -> Arrays:
+    """`parse(path)`, kept until the catalogued file `name` or the parser's code changes."""
+    key = hashlib.sha256((catalogue()[name].sha256 + inspect.getsource(parse)).encode())
+    kept = cache_folder() / "parsed" / f"{path.stem}-{key.hexdigest()[:16]}.npz"
+    # Whatever is wrong with a kept file, the remedy is the same: parse again.
+    with suppress(Exception), kept.open("rb") as file, np.load(file, allow_pickle=False) as archive:
+        return dict(archive)
+    announce(f"Reading {path.name}: up to a minute, the first time only.")
+    arrays = parse(path)
+    draft = kept.with_name(f"{uuid.uuid4().hex}.npz")
+    try:
+        kept.parent.mkdir(parents=True, exist_ok=True)
+        np.savez(draft, allow_pickle=False, **arrays)
+        draft.replace(kept)
+    except OSError as error:
+        with suppress(OSError):
+            draft.unlink()
+        warn(f"The cache cannot be written ({error}). Set EPINOMICS_CACHE to speed up later runs.")
+    return arrays

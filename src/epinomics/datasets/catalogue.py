@@ -1,0 +1,56 @@
+"""The public files that the package knows: where each lives, and who to credit."""
+
+import json
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cache
+from importlib.resources import files
+
+from epinomics.errors import InputError
+from epinomics.support.wording import unknown
+from epinomics.tables.schema import Tables
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One file. `name` is its path in a data folder, such as 'world-economy/sea.rda'."""
+
+    name: str
+    address: str
+    sha256: str
+    size: int
+    publisher: str
+    licence: str
+
+
+@dataclass(frozen=True)
+class Dataset:
+    """Tidy tables built from catalogued `files`, or invented if there are none.
+
+    `scenario` is the built-in scenario that suits it, and `notes` go into every report.
+    """
+
+    description: str
+    build: Callable[[], Tables]
+    files: tuple[str, ...] = ()
+    scenario: str | None = None
+    notes: tuple[str, ...] = ()
+
+
+@cache
+def catalogue() -> dict[str, Entry]:
+    """Every entry, by name."""
+    listed = json.loads(files(__package__).joinpath("catalogue.json").read_text(encoding="utf-8"))
+    return {name: Entry(name, **facts) for name, facts in listed.items()}
+
+
+def select(names: Iterable[str]) -> list[Entry]:
+    """The entries that `names` pick out, each a file or a folder; all of them if there are none."""
+    chosen: dict[str, Entry] = {}
+    for name in names:
+        found = {k: e for k, e in catalogue().items() if f"/{name.strip('/')}/" in f"/{k}/"}
+        if not found:
+            folders = dict.fromkeys(key.split("/")[0] for key in catalogue())
+            raise InputError(unknown("data file or folder", name, [*folders, *catalogue()]))
+        chosen |= found
+    return list((chosen or catalogue()).values())

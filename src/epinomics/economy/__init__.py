@@ -1,0 +1,1 @@
+"""Economic blocks that models share: the trade equilibrium and welfare."""

@@ -1,0 +1,132 @@
+"""The fast solver's parts: steps from one fixed Jacobian, sharpened by Anderson mixing.
+
+The steps are cheap but can fail far from where the Jacobian was taken, and the matrix grows with
+the square of the unknowns. `roots.find_root` is the fallback in both cases.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from epinomics.economy.roots import Residuals
+from epinomics.support.arrays import Floats, Integers
+from epinomics.support.compiling import compiled
+
+# Single precision halves the memory read per step. It affects the speed of convergence, never
+# the answer, which the residuals decide.
+Inverse = NDArray[np.float32]
+
+MOST_UNKNOWNS = 2000
+_MEMORY = 16
+
+
+class Mixer(NamedTuple):
+    """The last steps of one search."""
+
+    basis: Floats  # (memory, unknown): orthonormal changes in the Newton step
+    images: Floats  # (memory, unknown): the changes in its end point that go with them
+    step: Floats
+    last_step: Floats
+    last_x: Floats
+    gap: Inverse
+    used: Integers  # (1,): rows of `basis` in use, or -1 before the first step
+
+
+def inverse_jacobian(residuals: Residuals, x: Floats) -> Inverse:
+    """Minus the inverse of the Jacobian at `x`, by finite differences."""
+    nudge, base, moved = 1e-7, residuals(x), x.copy()
+    columns = np.empty((x.size, x.size))
+    for index in range(x.size):
+        moved.flat[index] += nudge
+        columns[index] = (base - residuals(moved)).ravel() / nudge
+        moved.flat[index] = x.flat[index]
+    return np.ascontiguousarray(np.linalg.inv(columns.T), dtype=np.float32)
+
+
+@compiled
+def new_mixer(size: int) -> Mixer:
+    """An empty memory for `size` unknowns."""
+    return Mixer(
+        np.empty((_MEMORY, size)),
+        np.empty((_MEMORY, size)),
+        np.empty(size),
+        np.empty(size),
+        np.empty(size),
+        np.empty(size, np.float32),
+        np.full(1, -1, np.int64),
+    )
+
+
+@compiled
+def largest(gap: Floats) -> float:
+    """The largest absolute value, or infinity if any is not a number."""
+    worst, total = 0.0, 0.0
+    for i in range(len(gap)):
+        worst = max(worst, abs(gap[i]))
+        total += gap[i]
+    return worst if np.isfinite(total) else np.inf
+
+
+@compiled
+def _dot(a: Floats, b: Floats) -> float:
+    total = 0.0
+    for i in range(len(a)):
+        total += a[i] * b[i]
+    return total
+
+
+@compiled
+def _newton_step(inverse: Inverse, gap: Floats, mixer: Mixer) -> None:
+    single = mixer.gap
+    for i in range(len(gap)):
+        single[i] = gap[i]
+    for row in range(len(gap)):
+        total = np.float32(0.0)
+        for i in range(len(single)):
+            total += inverse[row, i] * single[i]
+        mixer.step[row] = total
+
+
+@compiled
+def _remember(x: Floats, mixer: Mixer) -> None:
+    """Add the latest change in the step to the basis, by Gram-Schmidt."""
+    basis, images, step = mixer.basis, mixer.images, mixer.step
+    used = mixer.used[0] % _MEMORY
+    new, image = basis[used], images[used]
+    for i in range(len(x)):
+        new[i] = step[i] - mixer.last_step[i]
+        image[i] = new[i] + x[i] - mixer.last_x[i]
+    before = _dot(new, new)
+    for k in range(used):
+        overlap = _dot(basis[k], new)
+        for i in range(len(x)):
+            new[i] -= overlap * basis[k, i]
+            image[i] -= overlap * images[k, i]
+    after = _dot(new, new)
+    if after <= 1e-10 * before:
+        mixer.used[0] = 0
+        return
+    scale = 1 / np.sqrt(after)
+    for i in range(len(x)):
+        new[i] *= scale
+        image[i] *= scale
+    mixer.used[0] = used + 1
+
+
+@compiled
+def take_step(inverse: Inverse, x: Floats, gap: Floats, mixer: Mixer) -> None:
+    """Move `x`, whose residuals are `gap`, towards the root."""
+    step = mixer.step
+    _newton_step(inverse, gap, mixer)
+    if mixer.used[0] < 0:
+        mixer.used[0] = 0
+    else:
+        _remember(x, mixer)
+    for i in range(len(x)):
+        mixer.last_x[i], mixer.last_step[i] = x[i], step[i]
+        x[i] += step[i]
+    for k in range(mixer.used[0]):
+        weight = _dot(mixer.basis[k], step)
+        for i in range(len(x)):
+            x[i] -= weight * mixer.images[k, i]

@@ -1,0 +1,1 @@
+"""The multi-sector trade equilibrium of Caliendo and Parro (2015), solved in changes."""

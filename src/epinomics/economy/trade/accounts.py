@@ -1,0 +1,308 @@
+"""The base year: who buys what from whom."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from epinomics.errors import InputError
+from epinomics.support.arrays import Floats, ratio
+from epinomics.support.messages import warn
+from epinomics.support.wording import count, listing, unknown
+from epinomics.tables.checking import Source, read_table
+from epinomics.tables.labels import distinct, to_array
+from epinomics.tables.schema import Column, TableSchema, refuse, source_of
+
+PLACE = Column("place", "text", "The place's code.")
+SECTOR = Column("sector", "text", "The sector's code.")
+TRADE = TableSchema(
+    "trade",
+    "Sales between places, and from each place to itself. An absent row is a zero.",
+    ("origin", "destination", "sector"),
+    (
+        Column("origin", "text", "The place that sells."),
+        Column("destination", "text", "The place that buys."),
+        SECTOR,
+        Column("value", "number", "A year's sales in money, net of tariffs.", low=0),
+        Column("tariff", "number", "The tariff rate: 0.05 is 5%.", optional=True, low=-0.99),
+    ),
+)
+PRODUCTION = TableSchema(
+    "production",
+    "Value added and final demand, for every place and sector.",
+    ("place", "sector"),
+    (
+        PLACE,
+        SECTOR,
+        Column("labour_income", "number", "A year's pay to labour, in money."),
+        Column("capital_income", "number", "The rest of value added, in money.", optional=True),
+        Column("final_demand", "number", "Final spending on the sector's goods from any origin."),
+    ),
+)
+INPUTS = TableSchema(
+    "inputs",
+    "What each sector buys from each other sector, from any origin. An absent row is a zero.",
+    ("place", "sector", "input"),
+    (
+        PLACE,
+        Column("sector", "text", "The sector that buys."),
+        Column("input", "text", "The sector whose goods it buys."),
+        Column("value", "number", "A year's purchases in money, tariffs included."),
+    ),
+    optional=True,
+)
+
+
+@dataclass(frozen=True, eq=False)
+class TradeEconomy:
+    """A world's accounts in the base year. Build one with `from_tables`.
+
+    Costs and final demand enter as shares, and levels come from trade. The accounts therefore need
+    not balance, but a baseline must then be solved for: see `solve_trade`.
+
+    Attributes
+    ----------
+    places, sectors : tuple of str
+        Labels of the axes, sorted.
+    flows : ndarray, shape (sector, origin, destination)
+        Sales in money, net of tariffs.
+    tariffs : ndarray, shape (sector, origin, destination)
+        Rates; 0.05 is 5%.
+    labour_shares, capital_shares : ndarray, shape (sector, place)
+        Fractions of gross output.
+    input_shares : ndarray, shape (sector, input, place)
+        Fractions of gross output. With labour's and capital's they sum to one.
+    final_shares : ndarray, shape (sector, place)
+        Fractions of final spending; they sum to one over sectors.
+    elasticities : ndarray, shape (sector,)
+        Trade elasticities.
+    """
+
+    places: tuple[str, ...]
+    sectors: tuple[str, ...]
+    flows: Floats = field(repr=False)
+    tariffs: Floats = field(repr=False)
+    labour_shares: Floats = field(repr=False)
+    capital_shares: Floats = field(repr=False)
+    input_shares: Floats = field(repr=False)
+    final_shares: Floats = field(repr=False)
+    elasticities: Floats = field(repr=False)
+
+    @classmethod
+    def from_tables(
+        cls,
+        trade: Source,
+        production: Source,
+        inputs: Source | None = None,
+        *,
+        elasticity: "float | Mapping[str, float] | pd.Series[float]",
+    ) -> "TradeEconomy":
+        """Check tidy tables, given as files or DataFrames, and turn them into an economy.
+
+        Parameters
+        ----------
+        trade
+            `origin`, `destination`, `sector`, `value` and optionally `tariff`.
+        production
+            `place`, `sector`, `labour_income`, `final_demand` and optionally `capital_income`.
+        inputs
+            `place`, `sector`, `input`, `value`. Without it there are no input-output links.
+        elasticity
+            The trade elasticity: one number, or one per sector.
+        """
+        values = Accounts.from_checked(
+            read_table(trade, TRADE),
+            read_table(production, PRODUCTION),
+            None if inputs is None else read_table(inputs, INPUTS),
+        )
+        return values.economy(elasticity)
+
+    @cached_property
+    def output(self) -> Floats:
+        """Gross output, shape (sector, place)."""
+        return np.asarray(self.flows.sum(axis=2))
+
+    @cached_property
+    def spending(self) -> Floats:
+        """Intermediate and final spending, tariffs included, shape (sector, place)."""
+        return np.asarray((self.flows * (1 + self.tariffs)).sum(axis=1))
+
+    @cached_property
+    def labour_income(self) -> Floats:
+        """Shape (place,)."""
+        return np.asarray((self.labour_shares * self.output).sum(axis=0))
+
+    @cached_property
+    def capital_income(self) -> Floats:
+        """Shape (place,)."""
+        return np.asarray((self.capital_shares * self.output).sum(axis=0))
+
+    @cached_property
+    def deficits(self) -> Floats:
+        """Imports less exports, shape (place,)."""
+        return np.asarray(self.flows.sum(axis=(0, 1)) - self.flows.sum(axis=(0, 2)))
+
+    @cached_property
+    def income(self) -> Floats:
+        """Value added, tariff revenue and the deficit, shape (place,)."""
+        revenue = (self.flows * self.tariffs).sum(axis=(0, 1))
+        return np.asarray(self.labour_income + self.capital_income + revenue + self.deficits)
+
+
+@dataclass(frozen=True, eq=False)
+class Accounts:
+    """The base year in money. Sectors are merged here, because values add and shares do not."""
+
+    places: tuple[str, ...]
+    sectors: tuple[str, ...]
+    flows: Floats
+    tariffs: Floats
+    labour: Floats
+    capital: Floats
+    inputs: Floats
+    final: Floats
+
+    @classmethod
+    def from_checked(
+        cls,
+        trade: pd.DataFrame,
+        production: pd.DataFrame,
+        inputs: pd.DataFrame | None,
+        places: Sequence[str] | None = None,
+        sectors: Sequence[str] | None = None,
+    ) -> "Accounts":
+        """From tables that `read_table` has passed. Labels default to those of `production`."""
+        places = tuple(places or distinct(production, "place"))
+        sectors = tuple(sectors or distinct(production, "sector"))
+        cells = {"sector": sectors, "place": places}
+        pairs = {"sector": sectors, "origin": places, "destination": places}
+        links = {"sector": sectors, "input": sectors, "place": places}
+        flows = to_array(trade, "value", pairs)
+        labour = to_array(production, "labour_income", cells, absent=np.nan)
+        traded = flows.sum(axis=1) + flows.sum(axis=2) > 0
+        refuse(
+            [
+                f"{source_of(production)}: no row for place '{places[place]}' and sector "
+                f"'{sectors[sector]}', which {source_of(trade)} has. Add one."
+                for sector, place in np.argwhere(np.isnan(labour) & traded)
+            ]
+        )
+        no_inputs = np.zeros((len(sectors), len(sectors), len(places)))
+        return cls(
+            places,
+            sectors,
+            flows,
+            to_array(trade, "tariff", pairs),
+            np.nan_to_num(labour),
+            to_array(production, "capital_income", cells),
+            no_inputs if inputs is None else to_array(inputs, "value", links),
+            to_array(production, "final_demand", cells),
+        )
+
+    def keep(self, places: Sequence[str]) -> "Accounts":
+        """Without the other places, and without all trade with them."""
+        kept = [self.places.index(place) for place in places]
+        return Accounts(
+            tuple(places),
+            self.sectors,
+            self.flows[:, kept][:, :, kept],
+            self.tariffs[:, kept][:, :, kept],
+            self.labour[:, kept],
+            self.capital[:, kept],
+            self.inputs[:, :, kept],
+            self.final[:, kept],
+        )
+
+    def merge(self, groups: Sequence[str], members: Floats) -> "Accounts":
+        """With sectors added up. `members`, shape (group, sector), is 1 where one is in a group."""
+        flows = np.tensordot(members, self.flows, 1)
+        return replace(
+            self,
+            sectors=tuple(groups),
+            flows=flows,
+            tariffs=ratio(np.tensordot(members, self.flows * self.tariffs, 1), flows),
+            labour=members @ self.labour,
+            capital=members @ self.capital,
+            inputs=np.einsum("gs,hi,sip->ghp", members, members, self.inputs, optimize=True),
+            final=members @ self.final,
+        )
+
+    def economy(self, elasticity: "float | Mapping[str, float] | pd.Series[float]") -> TradeEconomy:
+        """Turn values into shares, refusing accounts that can have no equilibrium."""
+        costs = self.labour + self.capital + self.inputs.sum(axis=1)
+        output = self.flows.sum(axis=2)
+        self._check(costs, output)
+        economy = TradeEconomy(
+            self.places,
+            self.sectors,
+            np.ascontiguousarray(self.flows),
+            np.ascontiguousarray(self.tariffs),
+            ratio(self.labour, costs, otherwise=1.0),
+            ratio(self.capital, costs),
+            ratio(self.inputs, costs[:, None]),
+            ratio(self.final, self.final.sum(axis=0)),
+            _per_sector(elasticity, self.sectors),
+        )
+        refuse(
+            [
+                f"Place '{place}' has no positive {what}. Check its rows in '{table}'."
+                for what, table, totals in (
+                    ("labour income", "production' and 'trade", economy.labour_income),
+                    ("final demand", "production", self.final.sum(axis=0)),
+                    ("income once its trade surplus is paid", "trade", economy.income),
+                )
+                for place, total in zip(self.places, totals, strict=True)
+                if total <= 0
+            ]
+        )
+        return economy
+
+    def _check(self, costs: Floats, output: Floats) -> None:
+        home = np.einsum("spp->p", self.flows)
+        refuse(
+            [
+                f"Place '{place}' sells nothing to itself. Add its domestic sales to 'trade', as "
+                "rows whose origin and destination are the same."
+                for place, sales in zip(self.places, home, strict=True)
+                if sales == 0
+            ]
+            or [
+                f"Sector '{self.sectors[sector]}' of '{self.places[place]}' has sales, but its "
+                "value added and inputs add up to nothing or less. Correct its row in 'production'."
+                for sector, place in np.argwhere((costs <= 0) & (output > 0))
+            ]
+        )
+        negative = np.argwhere((self.labour < 0) | (self.capital < 0) | (self.final < 0))
+        if len(negative):
+            cells = listing(f"{self.places[p]} ({self.sectors[s]})" for s, p in negative)
+            warn(
+                f"Negative factor income or final demand was kept as given in "
+                f"{count(len(negative), 'sector')}: {cells}."
+            )
+
+
+def _per_sector(
+    elasticity: "float | Mapping[str, float] | pd.Series[float]", sectors: tuple[str, ...]
+) -> Floats:
+    if isinstance(elasticity, Mapping | pd.Series):
+        given = {str(sector): value for sector, value in elasticity.items()}
+        refuse(
+            [
+                f"Trade elasticity: {unknown('sector', s, sectors)}"
+                for s in given
+                if s not in sectors
+            ]
+            or [
+                f"Sector '{s}' has no trade elasticity. Give one."
+                for s in sectors
+                if s not in given
+            ]
+        )
+        values = np.array([given[sector] for sector in sectors], dtype=np.float64)
+    else:
+        values = np.full(len(sectors), elasticity, dtype=np.float64)
+    if not (np.isfinite(values) & (values > 0)).all():
+        raise InputError("Every trade elasticity must be a positive number, such as 4.")
+    return values

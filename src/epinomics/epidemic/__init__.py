@@ -1,0 +1,1 @@
+"""Compartment models, and their fit to observed deaths."""

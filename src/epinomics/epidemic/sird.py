@@ -1,0 +1,44 @@
+"""Susceptible, infectious, recovered and dead, one day at a time, as shares of a population."""
+
+from typing import NamedTuple
+
+from epinomics.support.compiling import compiled
+
+
+class Rates(NamedTuple):
+    """Probabilities per day."""
+
+    recovery: float
+    death: float
+    overload: float  # The rise in `death` if everyone were infectious at once.
+    waning: float
+
+
+def daily_rates(
+    infectious_days: float, fatality_rate: float, overload_fatality: float, waning: float
+) -> Rates:
+    """Rates from how long an infection lasts and how often it kills."""
+    return Rates(
+        (1 - fatality_rate) / infectious_days,
+        fatality_rate / infectious_days,
+        overload_fatality / infectious_days,
+        float(waning),
+    )
+
+
+@compiled
+def next_day(
+    susceptible: float, infectious: float, recovered: float, transmission: float, rates: Rates
+) -> tuple[float, float, float, float, float]:
+    """Tomorrow's three living compartments, then today's new infections and deaths."""
+    infections = min(transmission * infectious, 1.0) * susceptible
+    deaths = min(rates.death + rates.overload * infectious, 1.0 - rates.recovery) * infectious
+    recoveries = rates.recovery * infectious
+    waned = rates.waning * recovered
+    return (
+        susceptible - infections + waned,
+        max(infectious + infections - recoveries - deaths, 0.0),
+        recovered + recoveries - waned,
+        infections,
+        deaths,
+    )

@@ -1,0 +1,117 @@
+"""What a model must provide, and the settings that every scenario shares."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Annotated, Any, ClassVar, Generic, Literal, Protocol, TypeVar
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+
+from epinomics.tables.schema import Tables, TableSchema
+
+FORMAT = 1
+
+
+def _no_flags(value: object) -> object:
+    if isinstance(value, bool):
+        raise ValueError("must be a number, not true or false")
+    return value
+
+
+Number = Annotated[float, BeforeValidator(_no_flags)]
+Share = Annotated[float, Field(ge=0, le=1), BeforeValidator(_no_flags)]
+
+
+class Section(BaseModel):
+    """A table of a scenario file. The docstring under each key is its one description."""
+
+    model_config = ConfigDict(
+        extra="forbid",
+        frozen=True,
+        allow_inf_nan=False,
+        use_attribute_docstrings=True,
+        coerce_numbers_to_str=True,
+    )
+
+
+class Reading(Section):
+    """How your files write numbers and dates, for when their contents do not tell."""
+
+    decimal_mark: Literal["auto", ".", ","] = "auto"
+    """"auto", "." or ","."""
+    date_order: Literal["auto", "day-first", "month-first"] = "auto"
+    """"auto", "day-first" or "month-first"."""
+
+
+class Scenario(Section):
+    """The keys of every scenario."""
+
+    alternatives: ClassVar[tuple[set[str], ...]] = ()
+    """Sets of dotted keys that say the same thing. Overriding one clears the others."""
+
+    format: Literal[1] = 1
+    """The version of the scenario format."""
+    model: str
+    """The model to run."""
+    data: str | dict[str, str]
+    """A dataset's name, "demo", or a table that gives a file for each of the model's tables.
+    In that table, `dataset` names a dataset that supplies the tables you leave out."""
+    reading: Reading = Reading()
+
+
+@dataclass(frozen=True)
+class Outcomes:
+    """What every simulation reports for a policy. Losses are positive, against no epidemic."""
+
+    infections: float | None
+    deaths: float | None
+    peak_infected: float | None
+    income_loss_pct: float | None
+    welfare_loss_pct: float | None
+
+
+@dataclass(frozen=True)
+class Output:
+    """A model's answer. `settings` is the scenario with the defaults that came from the data."""
+
+    settings: Scenario
+    summary: dict[str, Any]
+    tables: Tables
+    solver: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Figure:
+    """One of our numbers beside a paper's. `published` is as printed, so that its digits count."""
+
+    id: str
+    what: str
+    published: str | None
+    ours: float
+    reason: str = "The cause is unknown."
+
+
+class Workbench(Protocol):
+    """How a model's replication reaches the data and the code that users run."""
+
+    def run(self, scenario: str, overrides: Mapping[str, Any]) -> Output:
+        """Run a built-in scenario."""
+
+    def dataset(self, name: str) -> Tables:
+        """A dataset's tables."""
+
+
+Settings = TypeVar("Settings", bound=Scenario)
+
+
+@dataclass(frozen=True)
+class Model(Generic[Settings]):
+    """A model takes checked tables and settings. It never opens a file.
+
+    Its built-in scenarios are the files in its `scenarios` folder.
+    """
+
+    settings: type[Settings]
+    tables: tuple[TableSchema, ...]
+    check: Callable[[Settings, Tables], object]
+    simulate: Callable[[Settings, Tables], Output]
+    replicate: Callable[[Workbench], list[Figure]]

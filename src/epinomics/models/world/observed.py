@@ -1,0 +1,180 @@
+"""The places and their record, as arrays over the days of the run."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from epinomics.errors import InputError
+from epinomics.models.world.settings import WorldScenario
+from epinomics.support.arrays import Floats, Integers
+from epinomics.support.messages import warn
+from epinomics.support.wording import count, listing, unknown
+from epinomics.tables.labels import distinct, positions, to_array
+from epinomics.tables.schema import Tables, locate, refuse, source_of
+
+_MOST_DAYS = 50 * 366
+
+
+@dataclass(frozen=True)
+class Observed:
+    """Arrays by place follow `places`; those by day follow `days`, from start to end."""
+
+    places: tuple[str, ...]
+    names: tuple[str, ...]
+    population: Floats
+    days: pd.DatetimeIndex
+    record: pd.DataFrame  # Stringency without gaps on every known day, left-out places included.
+    deaths: Floats  # (day, place), cumulative; NaN where unknown
+    support: Floats  # (place,): mean over the days
+    onset: Integers  # (place,): position in `days`, or its length where there is no epidemic
+    r0: Floats  # (place,): NaN where it is to be fitted
+    first_infections: Floats
+
+    def stringency(self, shift_days: int = 0, follow: str | None = None) -> Floats:
+        """Observed containment, shape (day, place). The record's ends extend beyond it."""
+        first = (self.days[0] - self.record.index[0]).days - shift_days
+        rows = np.clip(first + np.arange(len(self.days)), 0, len(self.record) - 1)
+        columns = [follow or place for place in self.places]
+        return np.asarray(self.record[columns].to_numpy()[rows])
+
+    def position(self, day: date) -> int:
+        """Days since the start."""
+        return (day - self.days[0].date()).days
+
+
+def read_observed(settings: WorldScenario, tables: Tables) -> Observed:
+    """Check the `places` and `daily` tables against each other and the settings."""
+    everywhere = distinct(tables["places"], "place")
+    strangers = [place for place in settings.leave_out if place not in everywhere]
+    refuse([f"leave_out: {unknown('place', place, everywhere)}" for place in strangers])
+    places = tuple(place for place in everywhere if place not in settings.leave_out)
+    if not places:
+        raise InputError("leave_out names every place. Keep at least one.")
+    rows = tables["places"].rename_axis("row").reset_index().set_index("place").loc[list(places)]
+    daily = tables["daily"]
+    positions(daily, "place", everywhere)
+    days, known = _days(settings, daily)
+
+    def series(column: str) -> pd.DataFrame:
+        values = to_array(daily, column, {"date": known, "place": everywhere}, absent=np.nan)
+        return pd.DataFrame(values, known, list(everywhere))
+
+    def given(column: str, everywhere: float | None) -> Floats:
+        values = rows.get(column, np.nan) if everywhere is None else everywhere
+        return np.full(len(places), values, dtype=np.float64)
+
+    deaths = series("cumulative_deaths").loc[days, list(places)].to_numpy()
+    support = series("income_support").ffill().loc[days, list(places)]
+    observed = Observed(
+        places,
+        tuple(name or place for name, place in zip(rows.get("name", places), places, strict=True)),
+        rows["population"].to_numpy(),
+        days,
+        _without_gaps(series("stringency"), days, places, source_of(daily)),
+        deaths,
+        support.fillna(0).mean().to_numpy(),
+        _onsets(rows, series("cumulative_cases")[list(places)], days, settings.disease.onset_cases),
+        given("r0", settings.disease.r0),
+        given("first_infections", settings.disease.first_infections),
+    )
+    _check_epidemic(observed, tables, rows["row"].tolist())
+    return observed
+
+
+def _days(
+    settings: WorldScenario, daily: pd.DataFrame
+) -> tuple[pd.DatetimeIndex, pd.DatetimeIndex]:
+    """The days of the run, and all days from the first known one to the last."""
+    first, last = daily["date"].min().date(), daily["date"].max().date()
+    start, end = settings.timeline.start or first, settings.timeline.end or last
+    if start > last or end < first:
+        raise InputError(
+            f"The timeline ({start} to {end}) lies outside the dates of {source_of(daily)} "
+            f"({first} to {last}). Correct timeline.start or timeline.end."
+        )
+    known = pd.date_range(min(start, first), max(end, last), unit="s")
+    if len(known) > _MOST_DAYS:
+        raise InputError(
+            f"The timeline and {source_of(daily)} span more than 50 years "
+            f"({known[0]:%Y-%m-%d} to {known[-1]:%Y-%m-%d}). Look for a mistyped year."
+        )
+    return pd.date_range(start, end, unit="s"), known
+
+
+def _without_gaps(
+    record: pd.DataFrame, days: pd.DatetimeIndex, places: tuple[str, ...], source: str
+) -> pd.DataFrame:
+    refuse(
+        [
+            f"{source}: no stringency for place '{place}'. Add a row; 0 means no containment."
+            for place in places
+            if record[place].isna().all()
+        ]
+    )
+    missing = record.loc[days, list(places)].isna()
+    gaps = [
+        f"{place} ({count(int(blank.sum()), 'day')}, first {days[blank][0]:%Y-%m-%d})"
+        for place, blank in missing.items()
+        if blank.any()
+    ]
+    if gaps:
+        warn(
+            "Stringency is missing on some days. The last known value was carried forward, with 0 "
+            f"before the first: {listing(gaps)}."
+        )
+    return record.ffill().fillna(0.0)
+
+
+def _onsets(
+    rows: pd.DataFrame, cases: pd.DataFrame, days: pd.DatetimeIndex, threshold: float
+) -> Integers:
+    passed = cases > threshold
+    dates = passed.idxmax().where(passed.any())
+    if "onset" in rows:
+        dates = rows["onset"].fillna(dates)
+    refuse(
+        [
+            f"Place '{place}' has no onset. Give it an 'onset' date in the table 'places', or "
+            "'cumulative_cases' in the table 'daily'."
+            for place in rows.index[dates.isna() & cases.isna().all()]
+        ]
+    )
+    onset = (dates - days[0]).dt.days.fillna(len(days)).to_numpy(dtype=np.int64)
+    if (never := onset >= len(days)).any():
+        warn(f"No epidemic in {listing(rows.index[never])}: no onset by {days[-1]:%Y-%m-%d}.")
+    if (early := onset < 0).any():
+        warn(
+            f"The epidemic began before the timeline in {listing(rows.index[early])}. "
+            "It starts there on the first day, with nobody immune or dead."
+        )
+    return np.asarray(np.clip(onset, 0, len(days)))
+
+
+def _check_epidemic(observed: Observed, tables: Tables, rows: list[int]) -> None:
+    problems, deathless = [], []
+    for index, place in enumerate(observed.places):
+        population, deaths = observed.population[index], observed.deaths[:, index]
+        where = locate(tables["places"], rows[index], "population")
+        for what, people in (
+            ("first infections", observed.first_infections[index]),
+            ("deaths", np.nan_to_num(deaths).max()),
+        ):
+            if people > population:
+                problems.append(
+                    f"{where}: '{place}' has {people:,.0f} {what} but {population:,.0f} people. "
+                    "Give the population in persons."
+                )
+        to_fit = np.isnan(observed.r0[index] + observed.first_infections[index])
+        since_onset = deaths[observed.onset[index] :]
+        if to_fit and len(since_onset) and np.isfinite(since_onset).sum() < 3:
+            problems.append(
+                f"Place '{place}' has fewer than 3 days of 'cumulative_deaths' after its onset, so "
+                "nothing can be fitted. Add them to 'daily', or give 'r0' and 'first_infections'."
+            )
+        elif to_fit and len(since_onset) and np.nanmax(since_onset) == 0:
+            deathless.append(place)
+    refuse(problems)
+    if deathless:
+        warn(f"No deaths in {listing(deathless)}, so the fit there has almost no epidemic.")

@@ -1,0 +1,82 @@
+"""Our figures beside those of Caliendo and Parro (2015) and Hsu, Lin and Yang (2023)."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from epinomics.economy.trade.accounts import TradeEconomy
+from epinomics.economy.trade.equilibrium import solve_trade
+from epinomics.models.base import Figure, Output, Workbench
+from epinomics.models.world import published
+from epinomics.tables.schema import Tables
+
+_MEMBERS = {"MEX": "mexico", "CAN": "canada", "USA": "usa"}
+_OTHER_BASE = (
+    "Probably the base year: ours has observed trade shares from a reshaped copy of WIOD, where the "
+    "paper fits them by gravity. We have not confirmed this."
+)
+_OPEN_BASE = (
+    "We use observed trade shares. The paper fits them by a gravity equation with no border term, "
+    "which leaves a country's cost of trading with itself undefined and can make economies far "
+    "more open than they are."
+)
+
+
+def replicate(bench: Workbench) -> list[Figure]:
+    """Every figure, computed now."""
+    paper = bench.run("world-paper", {})
+    return [*_nafta(bench.dataset("nafta")), *_text(paper), *_table_2(paper)]
+
+
+def _nafta(tables: Tables) -> Iterator[Figure]:
+    economy = TradeEconomy.from_tables(
+        tables["trade"],
+        tables["production"],
+        tables["inputs"],
+        elasticity=tables["sectors"].set_index("sector")["trade_elasticity"],
+    )
+    among = "origin in @_MEMBERS and destination in @_MEMBERS and origin != destination"
+    base = solve_trade(economy, deficits="zero").economy
+    nafta = solve_trade(base, tariffs=tables["tariffs_2005"].query(among), deficits="zero")
+    places = nafta.places.set_index("place")
+    imports = nafta.trade.query(among).groupby("destination")[["before", "after"]].sum()
+    ours = {
+        "welfare": places["terms_of_trade_pct"] + places["volume_of_trade_pct"],
+        "terms_of_trade": places["terms_of_trade_pct"],
+        "volume_of_trade": places["volume_of_trade_pct"],
+        "real_wage": 100 * (places["real_wage"] - 1),
+        "imports": 100 * (imports["after"] / imports["before"] - 1),
+    }
+    for measure, (table, printed) in published.NAFTA.items():
+        for place, name in _MEMBERS.items():
+            what = f"Caliendo and Parro, {table}: {measure.replace('_', ' ')} in {place}, % change"
+            yield Figure(f"nafta.{measure}_{name}", what, printed[place], ours[measure][place])
+
+
+def _text(paper: Output) -> Iterator[Figure]:
+    weights = paper.tables["places"]["population"]
+    cases = paper.tables["comparisons"].set_index(["case", "place"])
+    trade, autarky = cases.loc["trade"], cases.loc["autarky"]
+
+    def figure(name: str, what: str, ours: float, reason: str) -> Figure:
+        return Figure(name, what, published.TEXT[name], ours, reason)
+
+    for name, value in paper.summary["fit"].items():
+        yield figure(f"fit.{name}", "Fit to deaths, mean over countries", value, _OTHER_BASE)
+    for kind in ("welfare", "income"):
+        trading, closed = (np.asarray(case[f"{kind}_loss_pct"]) for case in (trade, autarky))
+        yield figure(f"{kind}_loss_simple", "%, plain mean", trading.mean(), _OTHER_BASE)
+        mean = np.average(closed, weights=weights)
+        yield figure(f"autarky.{kind}_loss", "%, weighted by population", mean, _OTHER_BASE)
+        helped = f"autarky.countries_with_more_{kind}_loss"
+        yield figure(helped, "Countries that trade helps", (closed > trading).sum(), _OPEN_BASE)
+
+
+def _table_2(paper: Output) -> Iterator[Figure]:
+    ours = paper.tables["sensitivity"].set_index("case")
+    columns = ("welfare_loss", "income_loss", "welfare_saved_by_trade", "deaths_saved_by_trade")
+    for case, (prefix, *printed) in published.TABLE_2.items():
+        for column, value in zip(columns, printed, strict=True):
+            reason = _OPEN_BASE if "trade" in column else _OTHER_BASE
+            what = f"Table 2, {case}, %"
+            yield Figure(prefix + column, what, value, ours[f"{column}_pct"][case], reason)

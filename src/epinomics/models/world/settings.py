@@ -1,0 +1,197 @@
+"""The keys of a `world` scenario. Defaults are those of Hsu, Lin and Yang (2023)."""
+
+from datetime import date
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from epinomics.models.base import Number, Scenario, Section, Share
+from epinomics.support.wording import listing, unknown
+
+Positive = Annotated[Number, Field(gt=0)]
+Day = Annotated[date, Field(ge=date(1700, 1, 1), le=date(2200, 1, 1))]
+
+# Not in the paper, which gives no unit. It is the value that reproduces the paper's welfare loss.
+PAPER_CONSUMPTION = 3.0
+
+
+def _in_order(start: date | None, end: date | None) -> None:
+    if start and end and end < start:
+        raise ValueError(f"end ({end}) is before start ({start}). Swap the dates")
+
+
+class Timeline(Section):
+    """When the epidemic runs."""
+
+    start: Day | None = None
+    """The first day. By default the first date in the `daily` table."""
+    end: Day | None = None
+    """The last day of transmission and containment. By default the last date in `daily`."""
+    settle_days: Annotated[int, Field(ge=0, le=3650)] = 365
+    """Days simulated after the end, before the steady state takes over for ever."""
+    period_months: Literal[1, 2, 3, 4, 6, 12] = 3
+    """Calendar months covered by each trade equilibrium."""
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        _in_order(self.start, self.end)
+        return self
+
+
+class Economy(Section):
+    """The trade model."""
+
+    trade_elasticity: Positive = 4.0
+    """Percent fall in imports per percent rise in their cost, where `sectors` gives none."""
+    sectors: Literal["grouped", "all"] | dict[str, list[str]] = "grouped"
+    """"grouped" merges sectors by the `group` column of `sectors`; "all" keeps each apart.
+    Or your own groups, as {Farming = ["A01", "A02"], Rest = ["*"]}; "*" is all the others."""
+    trade: bool = True
+    """False puts every place in autarky."""
+    capital: bool = True
+    """False pays all value added to labour, and closes trade deficits."""
+    input_output: bool = True
+    """False removes intermediate inputs."""
+    deficits: Literal["portfolio", "fixed", "zero"] = "portfolio"
+    """Trade deficits are paid from a global "portfolio" of rents, "fixed", or "zero"."""
+    income_support: Literal["observed"] | Share = 0.0
+    """The share of lost real wages that governments replace by borrowing, or "observed"."""
+    money_unit: Positive = 1e6
+    """Units of currency per unit of money in the tables: 1e6 if they are in millions."""
+    currency: str = "dollars"
+    """The currency's name, for the report."""
+
+
+class Disease(Section):
+    """The epidemic."""
+
+    r0: Annotated[Number, Field(ge=0, le=100)] | None = None
+    """The basic reproduction number everywhere. By default it comes from `places`, or is fitted."""
+    first_infections: Annotated[Number, Field(ge=0)] | None = None
+    """People infectious in each place the day before onset. By default from `places`, or fitted."""
+    r0_scale: Annotated[Number, Field(ge=0, le=100)] = 1.0
+    """Multiplies every R0 after the fit."""
+    infectious_days: Annotated[Number, Field(ge=1)] = 18.0
+    """Mean days from infection to recovery or death."""
+    fatality_rate: Share = 0.016
+    """The share of infections that kill when hospitals are empty."""
+    overload_fatality: Share = 0.05
+    """The rise in the fatality rate if everyone were infectious at once."""
+    immunity_loss_per_day: Share = 1 / 210
+    """The share of the recovered who become susceptible again each day."""
+    sick_productivity: Share = 0.8
+    """An infectious person's work and wage, as a share of a healthy person's."""
+    workplace_share: Share = 1 / 3
+    """The share of infections that happen at work, at pre-epidemic employment."""
+    onset_cases: Annotated[Number, Field(ge=0)] = 50.0
+    """A place's epidemic starts when its cumulative cases pass this, unless `places` dates it."""
+
+
+class Welfare(Section):
+    """How lives and income are weighed."""
+
+    risk_aversion: Annotated[Number, Field(ge=0, le=10)] = 1.5
+    """The curvature of utility."""
+    annual_discount_factor: Annotated[Number, Field(gt=0, lt=1)] = 0.95
+    """The weight of next year against this year."""
+    reference_place: str | None = None
+    """The place that the next two keys describe. By default the one with most value added."""
+    reference_consumption: Annotated[Number, Field(ge=1e-5, le=1e12)] | None = None
+    """Consumption per person there, in the unit of utility. It sets the value of a life.
+    3 unless `value_of_life` is given."""
+    value_of_life: Positive | None = None
+    """The value of a statistical life there, in units of currency. Give this or the last key."""
+
+    @model_validator(mode="after")
+    def _one_value(self) -> Self:
+        if self.reference_consumption and self.value_of_life:
+            raise ValueError("give reference_consumption or value_of_life, not both")
+        return self
+
+
+class Solver(Section):
+    """How equilibria are found."""
+
+    method: Literal["compiled", "safe"] = "compiled"
+    """"compiled" is fast, and hands a period to "safe" when it does not converge."""
+    tolerance: Annotated[Number, Field(ge=1e-13, le=1e-4)] = 1e-9
+    """The largest relative error allowed in any equilibrium condition."""
+    max_iterations: Annotated[int, Field(ge=1)] = 200
+    """The most steps per equilibrium, for each method."""
+
+
+class Measure(Section):
+    """One entry of a policy's `containment` list.
+
+    A measure that names a place overrides those that name none. Otherwise the strictest applies.
+    """
+
+    places: Annotated[list[str], Field(min_length=1)] | None = None
+    """Where it applies. By default everywhere."""
+    start: Day | None = None
+    """Its first day. By default the timeline's."""
+    end: Day | None = None
+    """Its last day. By default the timeline's."""
+    level: Literal["observed", "none"] | Share | None = None
+    """"observed", "none", or a fixed stringency from 0 to 1 (total lockdown)."""
+    follow: str | None = None
+    """Use this place's observed path instead of one's own."""
+    scale: Annotated[Number, Field(ge=0)] | None = None
+    """Multiply the observed path by this, up to a stringency of 1."""
+    shift_days: Annotated[int, Field(ge=-36500, le=36500)] | None = None
+    """Move the observed path by these days; -14 is two weeks earlier."""
+    target_r: Annotated[Number, Field(ge=0)] | None = None
+    """From onset, contain just enough each day to hold the reproduction number at or below this."""
+
+    @model_validator(mode="after")
+    def _one_rule(self) -> Self:
+        _in_order(self.start, self.end)
+        rules = ["level"] if self.level not in (None, "observed") else []
+        rules += ["target_r"] if self.target_r is not None else []
+        path = [key for key in ("follow", "scale", "shift_days") if getattr(self, key) is not None]
+        if len(rules) + bool(path or self.level == "observed") > 1:
+            raise ValueError(
+                f"{listing(rules + (path or ['level'] * (self.level == 'observed')))} cannot share "
+                "a measure. Write a measure for each; the strictest applies"
+            )
+        return self
+
+
+class Policy(Section):
+    """A policy to simulate. Wherever no measure applies, containment is as observed."""
+
+    containment: list[Measure] = Field(default_factory=list)
+    """Measures, such as [{ places = ["DEU"], shift_days = -14 }]."""
+    income_support: Literal["observed"] | Share | None = None
+    """Replaces `economy.income_support` under this policy."""
+
+
+class WorldScenario(Scenario):
+    """An epidemic inside a trade equilibrium."""
+
+    alternatives = ({"welfare.reference_consumption", "welfare.value_of_life"},)
+
+    baseline: str | None = None
+    """The policy that others are compared with. By default the first."""
+    leave_out: list[str] = Field(default_factory=list)
+    """Places in the data to leave out, together with all trade with them."""
+    timeline: Timeline = Timeline()
+    economy: Economy = Economy()
+    disease: Disease = Disease()
+    welfare: Welfare = Welfare()
+    solver: Solver = Solver()
+    policies: Annotated[dict[str, Policy], Field(min_length=1)] = {"actual": Policy()}
+    sensitivity: dict[str, dict[str, dict[str, Any]]] = Field(default_factory=dict)
+    """Named cases that run the baseline policy again with other `economy`, `disease` or `welfare`
+    keys, without refitting R0 or first infections."""
+
+    @model_validator(mode="after")
+    def _baseline_exists(self) -> Self:
+        if self.baseline is not None and self.baseline not in self.policies:
+            raise ValueError(f"baseline: {unknown('policy', self.baseline, self.policies)}")
+        return self
+
+    @property
+    def baseline_name(self) -> str:
+        """The baseline policy."""
+        return self.baseline or next(iter(self.policies))

@@ -1,0 +1,95 @@
+"""The economy that a scenario asks for: its places, its grouping of sectors, its factors."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from epinomics.economy.trade.accounts import Accounts, TradeEconomy
+from epinomics.errors import InputError
+from epinomics.models.world.settings import Economy
+from epinomics.support.arrays import Floats, ratio
+from epinomics.support.wording import listing, unknown
+from epinomics.tables.labels import distinct, to_array
+from epinomics.tables.schema import Tables, refuse
+
+
+@dataclass(frozen=True)
+class Structure:
+    """The accounts as given, before they are made to balance."""
+
+    economy: TradeEconomy
+    work_from_home: Floats  # (sector, place)
+
+
+def read_structure(settings: Economy, tables: Tables, places: tuple[str, ...]) -> Structure:
+    """Merge sectors by adding up values, then apply the switches for capital and inputs."""
+    production = tables["production"]
+    described = tables.get("sectors", production[["sector"]].drop_duplicates())
+    sectors, everywhere = distinct(described, "sector"), distinct(tables["places"], "place")
+    described = described.set_index("sector").loc[list(sectors)]
+    accounts = Accounts.from_checked(
+        tables["trade"], production, tables.get("inputs"), everywhere, sectors
+    ).keep(places)
+    groups, members = _groups(settings, described)
+
+    def by_cell(column: str) -> Floats:
+        values = to_array(production, column, {"sector": sectors, "place": everywhere})
+        return values[:, [everywhere.index(place) for place in places]]
+
+    def mean(values: Floats, weights: Floats) -> Floats:
+        total, plain = members @ weights, members @ values / members.sum(axis=1)[:, None]
+        return np.where(total > 0, ratio(members @ (values * weights), total), plain)
+
+    jobs = by_cell("employment") if "employment" in production else accounts.labour.clip(min=0)
+    own = described.get("trade_elasticity", pd.Series(np.nan, sectors))
+    elasticities = mean(
+        own.fillna(settings.trade_elasticity).to_numpy()[:, None],
+        accounts.flows.sum(axis=(1, 2))[:, None],
+    )
+    merged = accounts.merge(groups, members)
+    if not settings.capital:
+        merged = replace(merged, labour=merged.labour + merged.capital, capital=0 * merged.capital)
+    if not settings.input_output:
+        merged = replace(merged, inputs=0 * merged.inputs)
+    economy = merged.economy(dict(zip(groups, elasticities[:, 0], strict=True)))
+    if settings.capital and settings.deficits == "portfolio" and economy.capital_income.sum() <= 0:
+        raise InputError(
+            "economy.deficits is 'portfolio', but there is no capital income to pool. Add "
+            "'capital_income' to the table 'production', or set economy.capital = false."
+        )
+    return Structure(economy, np.ascontiguousarray(mean(by_cell("work_from_home"), jobs)))
+
+
+def _groups(settings: Economy, described: pd.DataFrame) -> tuple[list[str], Floats]:
+    """The groups' names, and a matrix (group, sector) of who belongs where."""
+    sectors = described.index.tolist()
+    if isinstance(settings.sectors, dict):
+        group_of = _own_groups(settings.sectors, sectors)
+    elif settings.sectors == "grouped" and "group" in described:
+        group_of = [group or sector for sector, group in described["group"].items()]
+    else:
+        group_of = sectors
+    groups = sorted(set(group_of))
+    return groups, np.array([[own == group for own in group_of] for group in groups], dtype=float)
+
+
+def _own_groups(groups: dict[str, list[str]], sectors: list[str]) -> list[str]:
+    found: dict[str, str] = {}
+    problems = []
+    for group, members in groups.items():
+        for sector in members:
+            if sector != "*" and sector not in sectors:
+                problems.append(f"economy.sectors.{group}: {unknown('sector', sector, sectors)}")
+            elif found.setdefault(sector, group) != group:
+                problems.append(
+                    f"economy.sectors: '{sector}' is in both '{found[sector]}' and '{group}'. "
+                    "Keep it in one."
+                )
+    refuse(problems)
+    if "*" not in found and (missing := [sector for sector in sectors if sector not in found]):
+        raise InputError(
+            f'economy.sectors: no group has {listing(missing)}. Add them, or add "*" to the group '
+            "that should take all the others."
+        )
+    return [found.get(sector) or found["*"] for sector in sectors]

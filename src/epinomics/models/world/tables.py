@@ -1,0 +1,74 @@
+"""The tables that `world` reads."""
+
+from dataclasses import replace
+
+from epinomics.economy.trade import accounts
+from epinomics.economy.trade.accounts import PLACE, SECTOR
+from epinomics.tables.boundaries import BOUNDARIES
+from epinomics.tables.schema import Column, TableSchema
+
+
+def _maybe(name: str, description: str, high: float | None = None) -> Column:
+    return Column(name, "number", description, optional=True, blanks=True, low=0, high=high)
+
+
+_NAME = Column("name", "text", "Its name in the report.", optional=True, blanks=True)
+
+PLACES = TableSchema(
+    "places",
+    "The countries or regions.",
+    ("place",),
+    (
+        PLACE,
+        _NAME,
+        Column("population", "number", "People, all of whom count as labour.", low=1),
+        _maybe("r0", "The basic reproduction number. Fitted to deaths where blank.", high=100),
+        _maybe("first_infections", "People infectious the day before onset. Fitted where blank."),
+        Column("onset", "date", "The epidemic's first day. From cases where blank.", True, True),
+    ),
+)
+SECTORS = TableSchema(
+    "sectors",
+    "The sectors, and how to group them.",
+    ("sector",),
+    (
+        SECTOR,
+        replace(_NAME, description="What it makes."),
+        Column("group", "text", "The group it is merged into.", optional=True, blanks=True),
+        Column("trade_elasticity", "number", "Its own elasticity.", True, True, low=0.01),
+    ),
+    optional=True,
+)
+PRODUCTION = replace(
+    accounts.PRODUCTION,
+    columns=(
+        *accounts.PRODUCTION.columns,
+        Column(
+            "work_from_home", "number", "The share of jobs that can be done at home.", low=0, high=1
+        ),
+        Column(
+            "employment",
+            "number",
+            "Jobs, to weight merged sectors. By default labour income.",
+            optional=True,
+            low=0,
+        ),
+    ),
+)
+DAILY = TableSchema(
+    "daily",
+    "What was observed, by place and day.",
+    ("date", "place"),
+    (
+        Column("date", "date", "The day."),
+        PLACE,
+        Column(
+            "stringency", "number", "Containment, from 0 to 1 (total lockdown).", False, True, 0, 1
+        ),
+        _maybe("cumulative_cases", "Confirmed cases so far. They date the onset."),
+        _maybe("cumulative_deaths", "Deaths so far. R0 and first infections are fitted to them."),
+        _maybe("income_support", "The share of lost wages that the government replaced.", high=1),
+    ),
+)
+
+TABLES = (PLACES, SECTORS, accounts.TRADE, PRODUCTION, accounts.INPUTS, DAILY, BOUNDARIES)

@@ -1,0 +1,1 @@
+"""Search for the best policy. Nothing here knows a model."""

@@ -1,0 +1,90 @@
+// Draws each chart at the width of its box. `data-state` on the body tells when all are done.
+(() => {
+  const { specs, datasets } = JSON.parse(document.getElementById("drawings").textContent);
+  const boxes = [...document.querySelectorAll(".chart")];
+  const views = new Map();
+
+  function fitted(box) {
+    const spec = structuredClone(specs[box.dataset.chart]);
+    const text = JSON.stringify(spec);
+    const used = Object.entries(datasets).filter(([name]) => text.includes(name));
+    spec.datasets = structuredClone(Object.fromEntries(used));
+    const width = box.clientWidth;
+    if (spec.facet) {
+      spec.columns = Math.max(2, Math.floor(width / 165));
+      spec.spec.width = Math.floor(width / spec.columns) - 56;
+    } else {
+      const map = spec.layer?.[0].projection || spec.projection;
+      for (const part of [spec, ...(spec.layer || [])]) {
+        if (map && part.width) part.height = Math.round((part.height * width) / part.width);
+        part.width = width;
+      }
+      spec.autosize = { type: "fit-x", contains: "padding" };
+    }
+    for (const param of (spec.params || []).filter((param) => param.bind?.options)) {
+      param.value = chooser(box.closest("section"), param).value;
+      delete param.bind;
+    }
+    return spec;
+  }
+
+  // One list per section steers every chart in it that has the parameter.
+  function chooser(section, param) {
+    let select = section.querySelector(`select[name="${param.name}"]`);
+    if (select) return select;
+    select = Object.assign(document.createElement("select"), { name: param.name });
+    select.append(...param.bind.options.map((option) => new Option(option, option)));
+    select.onchange = () => {
+      for (const box of section.querySelectorAll(".chart")) {
+        const steered = specs[box.dataset.chart].params?.some((own) => own.name === param.name);
+        if (steered) views.get(box)?.signal(param.name, select.value).resize().runAsync();
+      }
+    };
+    const label = document.createElement("label");
+    label.append(param.bind.name, select);
+    section.querySelector(".choosers").append(label);
+    return select;
+  }
+
+  function addSaveButtons(box) {
+    for (const format of ["svg", "png"]) {
+      const button = document.createElement("button");
+      button.textContent = format.toUpperCase();
+      button.title = `Save this chart as ${button.textContent}`;
+      button.onclick = async () => {
+        const href = await views.get(box).toImageURL(format, format === "png" ? 3 : 1);
+        const download = `${box.dataset.chart}.${format}`;
+        Object.assign(document.createElement("a"), { href, download }).click();
+      };
+      box.nextElementSibling.append(button);
+    }
+  }
+
+  let width = 0;
+  let drawing = Promise.resolve();
+  async function drawAll() {
+    if (width === document.querySelector("main").clientWidth) return;
+    width = document.querySelector("main").clientWidth;
+    document.body.dataset.state = "drawing";
+    for (const box of boxes) {
+      views.get(box)?.finalize();
+      const { view } = await vegaEmbed(box.appendChild(document.createElement("div")), fitted(box), {
+        actions: false,
+        renderer: "svg",
+      });
+      if (box.children.length > 1) box.firstChild.remove();
+      views.set(box, view);
+      await new Promise((resume) => setTimeout(resume));
+    }
+    document.body.dataset.state = "drawn";
+  }
+
+  let timer;
+  const redraw = () => (drawing = drawing.then(drawAll));
+  addEventListener("resize", () => {
+    clearTimeout(timer);
+    timer = setTimeout(redraw, 200);
+  });
+  boxes.forEach(addSaveButtons);
+  redraw();
+})();

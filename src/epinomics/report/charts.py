@@ -1,0 +1,183 @@
+"""The kinds of chart that reports share. Users' names are only ever data in them, never code."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import altair as alt
+import pandas as pd
+
+from epinomics.report.page import INK, MUTED, Drawing
+from epinomics.tables.writing import column_kinds
+
+# Okabe and Ito's palette, which colour-blind readers can tell apart, after our ink.
+COLOURS = (INK, "#D55E00", "#0072B2", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#8c8c8c")
+BLUE, ORANGE = COLOURS[2], COLOURS[1]
+WIDTH, HEIGHT = 460, 260
+_SHAPES = ("circle", "diamond", "square", "triangle-up")
+_ROW = 15
+
+
+def inline(table: pd.DataFrame) -> alt.InlineData:
+    """A table embedded as CSV, which is a third the size of JSON and has no limit on rows."""
+    types = {"number": "number", "integer": "number", "date": "date", "flag": "boolean"}
+    parse = {name: types.get(kind, "string") for name, kind in column_kinds(table).items()}
+    text = table.to_csv(index=False, float_format="%.6g", lineterminator="\n")
+    return alt.InlineData(values=text, format=alt.DataFormat(type="csv", parse=parse))
+
+
+def unit_of(largest: float) -> tuple[float, str]:
+    """A divisor that keeps an axis short, and its words: (1e6, ', millions')."""
+    for size, word in ((1e9, "billions"), (1e6, "millions"), (1e3, "thousands")):
+        if largest >= 2 * size:
+            return size, f", {word}"
+    return 1.0, ""
+
+
+def scale_of(labels: Sequence[str], values: Sequence[Any] = COLOURS) -> alt.Scale:
+    """Labels take colours, or shapes, in order."""
+    return alt.Scale(
+        domain=list(labels), range=[values[i % len(values)] for i in range(len(labels))]
+    )
+
+
+def legend_of(labels: Sequence[str], **style: Any) -> alt.Legend | None:
+    """A legend that fits a phone, or none for a single series."""
+    one_row = sum(len(label) + 5 for label in labels) < 45
+    return alt.Legend(title=None, columns=0 if one_row else 2, **style) if len(labels) > 1 else None
+
+
+def time_axis(ticks: int = 6) -> alt.X:
+    """Dates are days, not moments, so the reader's time zone must not shift them."""
+    label = "utcFormat(datum.value, utcdate(datum.value) == 1 ? '%b %Y' : '%d %b')"
+    axis = alt.Axis(title=None, tickCount=ticks, grid=False, labelExpr=label, labelSeparation=6)
+    return alt.X("date:T", scale=alt.Scale(type="utc"), axis=axis)
+
+
+def chooser(name: str, options: Sequence[str]) -> alt.Parameter:
+    """A drop-down list. In the report, one list steers all the charts of a section."""
+    bind = alt.binding_select(options=list(options), name=f"{name.capitalize()} ")
+    return alt.param(name=name, value=options[0], bind=bind)
+
+
+def lines(
+    data: alt.InlineData,
+    value: str,
+    axis: str,
+    series: str,
+    labels: Sequence[str],
+    *,
+    choose: tuple[str, Sequence[str]] | None = None,
+    steps: bool = False,
+    dashed: bool = False,
+) -> alt.Chart:
+    """`value` against `date`, a line per `series`. `choose` names a column to filter by."""
+    legend = legend_of(labels, symbolType="stroke", symbolStrokeWidth=3)
+    dashes = ([1, 0], [6, 4]) if dashed else ([1, 0],)
+    chart = (
+        alt.Chart(data, width=WIDTH, height=HEIGHT)
+        .mark_line(strokeWidth=2, interpolate="step-after" if steps else "linear")
+        .encode(
+            x=time_axis(),
+            y=alt.Y(f"{value}:Q", title=axis, axis=alt.Axis(tickCount=6)),
+            color=alt.Color(f"{series}:N", scale=scale_of(labels), legend=legend),
+            strokeDash=alt.StrokeDash(f"{series}:N", scale=scale_of(labels, dashes), legend=legend),
+            tooltip=[
+                alt.Tooltip(f"{series}:N"),
+                alt.Tooltip("utcyearmonthdate(date):T", title="date"),
+                alt.Tooltip(f"{value}:Q", title=axis, format=",.4~r"),
+            ],
+        )
+    )
+    if choose:
+        chosen = chooser(*choose)
+        chart = chart.add_params(chosen).transform_filter(alt.datum[choose[0]] == chosen)
+    return chart
+
+
+def _rows(labels: Sequence[str], grid: bool = False) -> alt.Y:
+    axis = alt.Axis(
+        title=None, ticks=False, domain=False, grid=grid, labelPadding=6, labelLimit=150
+    )
+    return alt.Y("label:N", scale=alt.Scale(domain=list(labels)), axis=axis)
+
+
+def bars(values: "pd.Series[float]", axis: str, *, coloured: bool = False) -> Drawing:
+    """A bar per label. `coloured` bars are few: each has its own colour and shows its value."""
+    labels = values.index.tolist()
+    table = pd.DataFrame({"label": labels, "value": values.to_numpy()})
+    base = alt.Chart(inline(table), width=WIDTH, height=len(labels) * (34 if coloured else _ROW))
+    base = base.encode(
+        y=_rows(labels), tooltip=["label:N", alt.Tooltip("value:Q", title=axis, format=",.4~r")]
+    )
+    x = alt.X("value:Q", title=axis, axis=alt.Axis(tickCount=5))
+    if not coloured:
+        colour = alt.condition("datum.value < 0", alt.value(BLUE), alt.value(ORANGE))
+        return base.mark_bar(height=10).encode(x=x, color=colour)
+    room = alt.Scale(domain=[min(values.min(), 0), max(values.max() * 1.18, 1e-9)], nice=False)
+    bar = base.mark_bar(height=20).encode(
+        x=x.scale(room), color=alt.Color("label:N", scale=scale_of(labels), legend=None)
+    )
+    figure = base.transform_calculate(end="max(datum.value, 0)").mark_text(
+        align="left", dx=5, color=INK
+    )
+    return alt.LayerChart(
+        layer=[bar, figure.encode(x="end:Q", text=alt.Text("value:Q", format=",.3~r"))]
+    )
+
+
+def dots(
+    table: pd.DataFrame, axis: str, *, rule: float | None = None, zero: bool = True
+) -> Drawing:
+    """A row per index label and a marker per column, sorted by the first column."""
+    series = table.columns.tolist()
+    labels = table.sort_values(series[0], ascending=False).index.tolist()
+    long = table.rename_axis(index="label", columns="series").melt(ignore_index=False).reset_index()
+    base = alt.Chart(inline(long.dropna()), width=WIDTH, height=len(labels) * _ROW + 20)
+    scale, legend = alt.Scale(zero=zero, padding=0 if zero else 10), legend_of(series)
+    spans = base.mark_rule(color="#b6bec6", strokeWidth=2).encode(
+        y=_rows(labels, grid=True),
+        x=alt.X("min(value):Q", title=axis, scale=scale),
+        x2="max(value):Q",
+    )
+    points = base.mark_point(filled=True, size=58, opacity=0.9).encode(
+        y=_rows(labels, grid=True),
+        x=alt.X("value:Q", title=axis, scale=scale, axis=alt.Axis(tickCount=6)),
+        color=alt.Color(
+            "series:N", scale=scale_of(series, (BLUE, ORANGE, *COLOURS[3:])), legend=legend
+        ),
+        shape=alt.Shape("series:N", scale=scale_of(series, _SHAPES), legend=legend),
+        tooltip=["label:N", "series:N", alt.Tooltip("value:Q", title=axis, format=",.4~r")],
+    )
+    layers = [spans, points]
+    if rule is not None:
+        mark = alt.Chart(inline(pd.DataFrame({"value": [float(rule)]})))
+        layers.insert(0, mark.mark_rule(color=MUTED, strokeDash=[4, 3]).encode(x="value:Q"))
+    return alt.LayerChart(layer=layers)
+
+
+def scatter(table: pd.DataFrame, x_axis: str, y_axis: str) -> Drawing:
+    """`y` against `x`, with a `label` in each point's tooltip."""
+    return (
+        alt.Chart(inline(table), width=WIDTH, height=HEIGHT + 40)
+        .mark_circle(size=70, color=BLUE, opacity=0.8)
+        .encode(
+            x=alt.X("x:Q", title=x_axis, axis=alt.Axis(tickCount=6)),
+            y=alt.Y("y:Q", title=y_axis, axis=alt.Axis(tickCount=6)),
+            tooltip=[
+                "label:N",
+                alt.Tooltip("x:Q", title=x_axis, format=",.3~r"),
+                alt.Tooltip("y:Q", title=y_axis, format=",.3~r"),
+            ],
+        )
+    )
+
+
+def small_multiples(table: pd.DataFrame, axis: str, labels: Sequence[str]) -> Drawing:
+    """A small line chart per `panel`, of `value` against `date` by `series`, each on its own scale."""
+    panel = lines(inline(table), "value", axis, "series", labels, dashed=True).encode(
+        x=time_axis(ticks=2),
+        y=alt.Y("value:Q", axis=alt.Axis(title=None, tickCount=3, format="~s", minExtent=30)),
+    )
+    facet = alt.Facet("panel:N", title=None, header=alt.Header(labelPadding=2))
+    grid = panel.properties(width=120, height=70).facet(facet, columns=6, spacing=14)
+    return grid.resolve_scale(y="independent")

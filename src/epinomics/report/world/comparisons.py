@@ -1,0 +1,123 @@
+"""The baseline policy without trade, with income support, and under other settings."""
+
+import pandas as pd
+
+from epinomics.report.charts import bars, dots, inline, lines, scatter, unit_of
+from epinomics.report.page import Chart, Drawing, Section, Table
+from epinomics.report.world.facts import Facts
+from epinomics.support.wording import amount
+
+
+def _cases(facts: Facts, column: str, *cases: str) -> pd.DataFrame:
+    return pd.DataFrame(
+        {c.capitalize(): facts.rows("comparisons", "case", c)[column] for c in cases}
+    )
+
+
+def role_of_trade(facts: Facts) -> Section:
+    """Figures 4 to 6."""
+    welfare, income, deaths = (
+        _cases(facts, column, "trade", "autarky")
+        for column in ("welfare_loss_pct", "income_loss_pct", "deaths")
+    )
+    saved = deaths["Autarky"].sum() - deaths["Trade"].sum()
+    helped = int((welfare["Trade"] < welfare["Autarky"]).sum())
+
+    def over_time() -> Drawing:
+        table = facts.tables["comparison_deaths"]
+        table = table[table["case"].isin(["trade", "autarky"])]
+        size, unit = unit_of(table["cumulative_deaths"].max())
+        table = table.assign(
+            case=table["case"].str.capitalize(), deaths=table["cumulative_deaths"] / size
+        )
+        data = inline(table[["case", "date", "deaths"]])
+        return lines(
+            data, "deaths", f"Cumulative deaths{unit}", "case", ["Trade", "Autarky"], dashed=True
+        )
+
+    size, unit = unit_of(deaths.to_numpy().max())
+    against = "Each is measured against the same world with no epidemic."
+    return Section(
+        "The role of trade",
+        f"If no place traded, the welfare loss under '{facts.baseline}' would be "
+        f"{facts.mean(welfare['Autarky']):.2f}% instead of {facts.mean(welfare['Trade']):.2f}%, and "
+        f"{amount(abs(saved))} {'more' if saved >= 0 else 'fewer'} people would die. Trade lowers "
+        f"the welfare loss in {helped} of {len(welfare)} places.",
+        [
+            Chart(
+                "trade-welfare", "Welfare loss", against, lambda: dots(welfare, "Welfare loss, %")
+            ),
+            Chart("trade-income", "Income loss", against, lambda: dots(income, "Income loss, %")),
+            Chart(
+                "trade-deaths-by-place",
+                "Total deaths",
+                "Trade acts on deaths only by moving workers between sectors.",
+                lambda: dots(deaths / size, f"Deaths{unit}"),
+            ),
+            Chart("trade-deaths", "Deaths over time", "All places together.", over_time),
+        ],
+    )
+
+
+def income_support(facts: Facts) -> Section:
+    """Figures B.1 to B.3."""
+    welfare = _cases(facts, "welfare_loss_pct", "no income support", "income support")
+    without, supported = welfare["No income support"], welfare["Income support"]
+    change = (supported - without).sort_values()
+    share = 100 * facts.rows("comparisons", "case", "income support")["income_support"]
+    points = pd.DataFrame({"x": share, "y": change}).rename_axis("label").reset_index()
+    axis = "Change in welfare loss, points"
+    return Section(
+        "Income support",
+        "When governments borrow abroad to replace part of lost wages, and repay for ever after, "
+        f"the welfare loss under '{facts.baseline}' is {facts.mean(supported):.2f}% instead of "
+        f"{facts.mean(without):.2f}%.",
+        [
+            Chart(
+                "support-welfare",
+                "Welfare loss",
+                "With and without support.",
+                lambda: dots(welfare, "Welfare loss, %"),
+            ),
+            Chart(
+                "support-difference",
+                "What support changes",
+                "Below zero, support lowers the loss.",
+                lambda: bars(change, axis),
+            ),
+            Chart(
+                "support-generosity",
+                "Generosity and its effect",
+                "Each point is a place.",
+                lambda: scatter(points, "Lost wages replaced, %", axis),
+            ),
+        ],
+    )
+
+
+def sensitivity(facts: Facts) -> Section:
+    """Table 2."""
+    table = facts.tables["sensitivity"]
+    columns = {
+        "case": ("Case", ""),
+        "deaths": ("Deaths", ",.0f"),
+        "income_loss_pct": ("Income loss, %", ".2f"),
+        "welfare_loss_pct": ("Welfare loss, %", ".2f"),
+        "welfare_saved_by_trade_pct": ("Welfare loss saved by trade, %", ".1f"),
+        "deaths_saved_by_trade_pct": ("Deaths saved by trade, %", ".1f"),
+    }
+    welfare, deaths = table["welfare_loss_pct"], table["deaths"]
+    return Section(
+        "Sensitivity",
+        f"Over these cases the welfare loss under '{facts.baseline}' runs from {welfare.min():.2f}% "
+        f"to {welfare.max():.2f}%, and deaths from {amount(deaths.min())} to {amount(deaths.max())}.",
+        [
+            Table.of(
+                "The baseline policy under other assumptions",
+                table,
+                columns,
+                "No case refits the epidemic, so its deaths need not resemble those observed. "
+                "Savings are shares of the figure under autarky.",
+            )
+        ],
+    )

@@ -1,0 +1,88 @@
+"""What several parts of the report need to know about a `world` result."""
+
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from epinomics.report.outcomes import policy_order
+from epinomics.report.page import View
+from epinomics.support.wording import amount, count
+
+LOSS_CAPTION = (
+    "Losses are shares of the present value of all future real income or welfare, against no "
+    "epidemic, averaged over places by population. Infections include reinfections."
+)
+
+
+class Facts:
+    """A result's tables, with places under their names."""
+
+    def __init__(self, view: View) -> None:
+        self.view, self.tables, self.settings = view, view.tables, view.record["scenario"]
+        self.baseline: str = view.summary["baseline"]
+        self.policies = policy_order(view.summary)
+        places = view.tables["places"].set_index("place")
+        twins = places["name"].duplicated(keep=False)
+        self.names = places["name"].mask(twins, places["name"] + " (" + places.index + ")")
+        self.places = places.reset_index().set_axis(pd.Index(self.names.tolist()))
+        self.population = self.places["population"]
+        self.start, self.end = (
+            pd.Timestamp(self.settings["timeline"][k]) for k in ("start", "end")
+        )
+
+    def named(self, table: pd.DataFrame) -> pd.DataFrame:
+        """Indexed by the places' names."""
+        return table.set_axis(pd.Index(table["place"].map(self.names).tolist()))
+
+    def rows(self, table: str, column: str, value: str) -> pd.DataFrame:
+        """The rows of one policy or case, by name."""
+        return self.named(self.tables[table][self.tables[table][column] == value])
+
+    def mean(self, values: "pd.Series[float]") -> float:
+        """Weighted by population."""
+        return float(np.average(values, weights=self.population[values.index]))
+
+    @cached_property
+    def outcomes(self) -> pd.DataFrame:
+        """Each place under the baseline policy."""
+        return self.rows("outcomes", "policy", self.baseline)
+
+    @cached_property
+    def scope(self) -> str:
+        """What was simulated."""
+        sectors = self.tables["sectors"]["sector"].nunique()
+        return (
+            f"{'Synthetic data. ' * self.view.record['synthetic']}"
+            f"{count(len(self.places), 'place')} and {count(sectors, 'sector')}, "
+            f"{self.start.day} {self.start:%B %Y} to {self.end.day} {self.end:%B %Y}. "
+            "The model of Hsu, Lin and Yang (2023)."
+        )
+
+    @cached_property
+    def life(self) -> str:
+        """'2.8 million US dollars in United States'."""
+        life = self.view.summary["value_of_life"]
+        return f"{amount(life['value'])} {life['currency']} ({self.names[life['place']]})"
+
+    def income_caution(self) -> str:
+        """The model's weakest link, with the number that a reader can check against GDP."""
+        periods = self.rows("periods", "policy", self.baseline)
+        during = periods[periods["start"] <= self.end]
+        weights = during["days"] * self.population[during.index].to_numpy()
+        fall = -np.average(during["real_income_change_pct"], weights=weights)
+        return (
+            "The model reads a stringency of 0.7 as 70% of on-site work lost, so under "
+            f"'{self.baseline}' real income is on average {fall:.0f}% lower during the epidemic. "
+            "GDP fell far less than that rule implies under COVID-19: read the income losses as an "
+            "upper bound, which tilts the ranking against containment."
+        )
+
+    def life_caution(self) -> str:
+        """What the welfare figures take a life to be worth."""
+        lives = self.places["value_of_life"]
+        return (
+            f"Welfare values a statistical life at {self.life}, and by income elsewhere, from "
+            f"{amount(lives.min())} ({lives.idxmin()}) to {amount(lives.max())} ({lives.idxmax()}). "
+            "Another value can change which policy is best; set welfare.value_of_life."
+        )

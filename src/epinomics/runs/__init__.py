@@ -1,0 +1,1 @@
+"""Scenario files, running them, and the results that they give."""

@@ -1,0 +1,90 @@
+"""Folders that appear whole or not at all, and never at the cost of someone's files."""
+
+import json
+import shutil
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from epinomics.errors import InputError
+
+RECORD = "run.json"
+
+
+def read_record(folder: Path) -> dict[str, Any] | None:
+    """The folder's `run.json`, or None if it is not one of our results."""
+    try:
+        record = json.loads((folder / RECORD).read_text(encoding="utf-8"))
+    except (OSError, ValueError):
+        return None
+    return record if isinstance(record, dict) and record.get("package") == "epinomics" else None
+
+
+def check_destination(folder: Path, replace_result: bool = True) -> None:
+    """Refuse anything but a new folder, an empty one or an earlier result."""
+    try:
+        taken = folder.exists() and (not folder.is_dir() or any(folder.iterdir()))
+    except OSError as error:
+        raise InputError(f"{folder} cannot be used: {error.strerror}.") from None
+    if taken and not (replace_result and read_record(folder)):
+        what = "is not an earlier result" if replace_result else "is not empty"
+        raise InputError(
+            f"{folder} exists and {what}, so it was left alone. Choose another folder."
+        )
+    if Path.cwd().is_relative_to(folder.resolve()):
+        raise InputError(
+            f"{folder} holds the current folder, so it cannot be replaced. Name a new one."
+        )
+
+
+@contextmanager
+def whole_folder(folder: Path, replace_result: bool = True) -> Iterator[Path]:
+    """Yield a draft to write into, and put it in the folder's place if all goes well."""
+    check_destination(folder, replace_result)
+    target = folder.resolve()
+    draft = target.with_name(f".{target.name[:60]}-{uuid.uuid4().hex[:8]}.draft")
+    try:
+        draft.mkdir(parents=True)
+        yield draft
+        check_destination(folder, replace_result)
+        if target.exists():
+            _keep_foreign_files(target, draft)
+            _swap(draft, target)
+        else:
+            draft.rename(target)
+    except OSError as error:
+        raise InputError(
+            f"{folder} could not be written: {error.strerror or error}. Nothing was changed. Close "
+            "any of its files that are open, or choose another folder."
+        ) from None
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
+
+
+def _keep_foreign_files(old: Path, draft: Path) -> None:
+    """What the user added to an earlier result moves into the new one."""
+    ours = {RECORD, *(read_record(old) or {}).get("files", ())}
+    for path in sorted(old.rglob("*")):
+        relative = path.relative_to(old)
+        if relative.as_posix() in ours or (path.is_dir() and not path.is_symlink()):
+            continue
+        if (draft / relative).exists():
+            raise InputError(
+                f"{path} is not part of the earlier result, and the new one would overwrite it. "
+                "Move it, or choose another folder."
+            )
+        (draft / relative).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy2(path, draft / relative, follow_symlinks=False)
+
+
+def _swap(draft: Path, target: Path) -> None:
+    earlier = draft.with_suffix(".earlier")
+    try:
+        target.rename(earlier)
+        draft.rename(target)
+    finally:
+        if not target.exists():
+            earlier.rename(target)
+    shutil.rmtree(earlier, ignore_errors=True)

@@ -1,0 +1,96 @@
+"""A scenario's `data` becomes checked tables, with a record of where each came from."""
+
+import hashlib
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from epinomics.datasets.catalogue import catalogue
+from epinomics.datasets.download import sha256_of
+from epinomics.errors import InputError
+from epinomics.runs.registry import build, dataset_named
+from epinomics.runs.scenario import IN_MEMORY, Opened
+from epinomics.support.wording import unknown
+from epinomics.tables.boundaries import BOUNDARIES, read_geojson
+from epinomics.tables.checking import read_table
+from epinomics.tables.schema import Conventions, Tables, TableSchema, refuse
+from epinomics.tables.writing import csv_text
+
+
+@dataclass
+class Inputs:
+    """`sources` has a `name` and a `sha256` for each input, and a credit for published ones."""
+
+    tables: Tables = field(default_factory=dict)
+    sources: list[dict[str, Any]] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    synthetic: bool = False
+
+
+def read_inputs(scenario: Opened) -> Inputs:
+    """Read every table, and report the problems of all of them at once."""
+    settings, schemas = scenario.settings, {schema.name: schema for schema in scenario.model.tables}
+    given = {"dataset": settings.data} if isinstance(settings.data, str) else dict(settings.data)
+    refuse(
+        [f"data: {unknown('table', n, schemas)}" for n in given if n not in (*schemas, "dataset")]
+    )
+    inputs = Inputs()
+    name = given.pop("dataset", None)
+    supplied = _from_dataset(settings.model, name, inputs) if name else {}
+    conventions = Conventions(settings.reading.decimal_mark, settings.reading.date_order)
+    problems = []
+    for schema in schemas.values():
+        try:
+            if schema.name in given:
+                table = _read_own(scenario, given[schema.name], schema, conventions, inputs)
+                inputs.tables[schema.name] = table
+            elif schema.name in supplied:
+                inputs.tables[schema.name] = read_table(supplied[schema.name], schema)
+            elif not schema.optional:
+                problems.append(
+                    f"The table '{schema.name}' is missing ({schema.description.split('.')[0]}). "
+                    f'Add {schema.name} = "{schema.name}.csv" under [data].'
+                )
+        except InputError as error:
+            lines = str(error).splitlines()
+            problems += [line.removeprefix("- ") for line in lines[len(lines) > 1 :]]
+    refuse(problems)
+    return inputs
+
+
+def _from_dataset(model: str, name: str, inputs: Inputs) -> Tables:
+    dataset = dataset_named(model, name)
+    tables = build(dataset)
+    inputs.notes += dataset.notes
+    inputs.synthetic = not dataset.files
+    for entry in (catalogue()[file] for file in dataset.files):
+        credit = {"publisher": entry.publisher, "licence": entry.licence, "address": entry.address}
+        inputs.sources.append({"name": entry.name, "sha256": entry.sha256, **credit})
+    if inputs.synthetic:
+        inputs.sources += [_in_memory(f"synthetic table '{n}'", t) for n, t in tables.items()]
+    return tables
+
+
+def _read_own(
+    scenario: Opened, location: str, schema: TableSchema, conventions: Conventions, inputs: Inputs
+) -> pd.DataFrame:
+    if schema.name in scenario.frames:
+        table = read_table(scenario.frames[schema.name], schema, conventions)
+        inputs.sources.append(_in_memory(f"DataFrame '{schema.name}'", table))
+        return table
+    if location == IN_MEMORY:
+        raise InputError(f"The table '{schema.name}' was a DataFrame. Pass it again in `data`.")
+    path = scenario.folder / Path(location).expanduser()
+    if schema == BOUNDARIES and {".json", ".geojson"} & {s.lower() for s in path.suffixes}:
+        table = read_table(read_geojson(path), schema)
+        table.attrs["source"] = str(path)
+    else:
+        table = read_table(path, schema, conventions)
+    inputs.sources.append({"name": location, "sha256": sha256_of(path)})
+    return table
+
+
+def _in_memory(name: str, table: pd.DataFrame) -> dict[str, Any]:
+    return {"name": name, "sha256": hashlib.sha256(csv_text(table).encode()).hexdigest()}

@@ -1,0 +1,106 @@
+"""Check a scenario, or run it."""
+
+import math
+import time
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import epinomics
+from epinomics.models.base import FORMAT, Output
+from epinomics.runs.inputs import Inputs, read_inputs
+from epinomics.runs.result import Result
+from epinomics.runs.scenario import Opened, ScenarioSource, open_scenario
+from epinomics.support.messages import recorded_warnings
+from epinomics.tables.checking import Source
+from epinomics.tables.schema import source_of
+
+
+def run(
+    scenario: ScenarioSource,
+    *,
+    overrides: Mapping[str, Any] | None = None,
+    data: Mapping[str, Source] | None = None,
+) -> Result:
+    """Run every policy of a scenario. Nothing is written until `Result.save`.
+
+    Parameters
+    ----------
+    scenario
+        A built-in name such as "world", the path of a .toml file, or the same keys as a dict.
+    overrides
+        Values by dotted key, such as ``{"disease.r0": 2.5}``. None restores a default.
+    data
+        Files or DataFrames by table name. They replace the scenario's tables of those names.
+
+    Raises
+    ------
+    InputError, SolverError, DownloadError
+
+    Examples
+    --------
+    >>> result = run("world-demo", overrides={"disease.r0_scale": 1.1})
+    >>> result.summary["baseline"]
+    'actual'
+    """
+    return produce(
+        lambda: open_scenario(scenario, overrides, data),
+        lambda opened, inputs: opened.model.simulate(opened.settings, inputs.tables),
+    )
+
+
+def check(
+    scenario: ScenarioSource,
+    *,
+    overrides: Mapping[str, Any] | None = None,
+    data: Mapping[str, Source] | None = None,
+) -> pd.DataFrame:
+    """Read and validate everything that `run` would, and solve nothing.
+
+    Returns each `table` with its `source`, its number of `rows` and the `columns` used.
+    """
+    with recorded_warnings():
+        opened = open_scenario(scenario, overrides, data)
+        tables = read_inputs(opened).tables
+        opened.model.check(opened.settings, tables)
+    return pd.DataFrame(
+        [(name, source_of(t), len(t), ", ".join(t.columns)) for name, t in tables.items()],
+        columns=["table", "source", "rows", "columns"],
+    )
+
+
+def produce(opener: Callable[[], Opened], work: Callable[[Opened, Inputs], Output]) -> Result:
+    """Do `work` on a scenario's tables, and record all that is needed to defend the answer."""
+    started = time.perf_counter()
+    with recorded_warnings() as warnings:
+        opened = opener()
+        inputs = read_inputs(opened)
+        output = work(opened, inputs)
+    record = {
+        "format": FORMAT,
+        "package": "epinomics",
+        "version": epinomics.__version__,
+        "scenario": output.settings.model_dump(mode="json"),
+        "inputs": inputs.sources,
+        "synthetic": inputs.synthetic,
+        "notes": inputs.notes,
+        "solver": output.solver,
+        "warnings": warnings,
+        "seconds": round(time.perf_counter() - started, 3),
+    }
+    summary = {"format": FORMAT, "model": opened.settings.model, **output.summary}
+    for table in output.tables.values():
+        table.attrs = {}
+    return Result(plain(summary), output.tables, plain(record))
+
+
+def plain(value: Any) -> Any:
+    """As JSON would hold it: Python's own types, and None for a number that is not finite."""
+    if isinstance(value, Mapping):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    value = value.item() if isinstance(value, np.generic) else value
+    return None if isinstance(value, float) and not math.isfinite(value) else value

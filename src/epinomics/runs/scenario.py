@@ -1,0 +1,116 @@
+"""Find a scenario, apply overrides, and check its settings."""
+
+import os
+import tomllib
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from epinomics.errors import InputError
+from epinomics.models.base import FORMAT, Model, Scenario
+from epinomics.models.validation import override, validate
+from epinomics.runs.registry import MODELS, built_in_scenarios, model_named
+from epinomics.support.wording import listing, suggest
+from epinomics.tables.delimited import read_text
+
+ScenarioSource = str | os.PathLike[str] | Mapping[str, Any]
+
+IN_MEMORY = "<DataFrame>"
+
+
+@dataclass(frozen=True)
+class Opened:
+    """Checked settings. Paths in `data` start from `folder`; DataFrames are in `frames`."""
+
+    model: Model[Any]
+    settings: Scenario
+    folder: Path
+    frames: dict[str, pd.DataFrame]
+
+
+def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
+    """`--set KEY=VALUE` as overrides. A value is TOML, or else text; none restores the default."""
+    overrides: dict[str, Any] = {}
+    for assignment in assignments:
+        key, equals, text = (part.strip() for part in assignment.partition("="))
+        if not equals or not key:
+            raise InputError(f"--set {assignment}: write KEY=VALUE, such as disease.r0=2.5.")
+        try:
+            overrides[key] = tomllib.loads(f"value = {text}")["value"] if text else None
+        except tomllib.TOMLDecodeError as error:
+            if text[0] in "[{":
+                raise InputError(
+                    f"--set {key}: {text} is not TOML ({error}). Text needs quotation marks that "
+                    """survive the shell, as in --set 'leave_out=["CYP"]'."""
+                ) from None
+            overrides[key] = text
+    return overrides
+
+
+def read_raw(source: ScenarioSource) -> tuple[dict[str, Any], str, Path]:
+    """A scenario's keys, what to call it in errors, and the folder that its paths start from."""
+    if isinstance(source, Mapping):
+        return dict(source), "scenario", Path()
+    if not isinstance(source, str | os.PathLike):
+        raise InputError("A scenario is a built-in name, the path of a .toml file, or a dict.")
+    built_in, path = built_in_scenarios(), Path(source)
+    if isinstance(source, str) and source in built_in:
+        return tomllib.loads(built_in[source].read_text(encoding="utf-8")), source, Path()
+    if path.is_dir():
+        path = path / "scenario.toml"
+    if not path.exists():
+        nearby = map(str, path.parent.glob("*.toml")) if path.parent.is_dir() else ()
+        raise InputError(
+            f"'{path}' is neither a file nor a built-in scenario. "
+            + suggest(path, [*built_in, *nearby])
+        )
+    try:
+        return tomllib.loads(read_text(path)), str(path), path.parent
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(
+            f"{path} is not valid TOML: {error}. Text needs straight quotation marks, decimals "
+            "a point, and paths forward slashes."
+        ) from None
+
+
+def open_scenario(
+    source: ScenarioSource,
+    overrides: Mapping[str, Any] | None = None,
+    data: Mapping[str, Any] | None = None,
+) -> Opened:
+    """Everything about a scenario short of reading its tables."""
+    raw, label, folder = read_raw(source)
+    overrides = dict(overrides or {}) | {
+        f"data.{name}": table for name, table in (data or {}).items()
+    }
+    if isinstance(raw.get("format"), int) and raw["format"] > FORMAT:
+        raise InputError(
+            f"{label} has format {raw['format']}, but this version reads up to {FORMAT}. "
+            "Upgrade epinomics."
+        )
+    name = overrides.get("model", raw.get("model"))
+    if name is None:
+        raise InputError(
+            f"{label}: the key 'model' is missing. Set it to {listing(MODELS, last='or')}."
+        )
+    model = model_named(name)
+    for key, value in overrides.items():
+        if key.startswith("data."):
+            if isinstance(raw.get("data"), str):
+                raw["data"] = {"dataset": raw["data"]}
+            # A path typed now is relative to where it was typed, not to the scenario.
+            if key != "data.dataset" and isinstance(value, str | os.PathLike) and folder != Path():
+                overrides[key] = Path(value).resolve()
+    raw = override(raw, overrides, model.settings)
+    frames = {}
+    if isinstance(raw.get("data"), Mapping):
+        frames = {k: v for k, v in raw["data"].items() if isinstance(v, pd.DataFrame)}
+        raw["data"] = {
+            key: IN_MEMORY if key in frames else str(value) if isinstance(value, Path) else value
+            for key, value in raw["data"].items()
+            if value is not None
+        }
+    return Opened(model, validate(model.settings, raw, label), folder, frames)

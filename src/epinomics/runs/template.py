@@ -1,0 +1,125 @@
+"""Write an editable scenario: every key with its description, and its tables as CSV."""
+
+import json
+import os
+import re
+import textwrap
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel
+
+from epinomics.datasets.catalogue import catalogue
+from epinomics.errors import InputError
+from epinomics.models.validation import describe, sections_in
+from epinomics.runs.folder import check_destination, whole_folder
+from epinomics.runs.inputs import read_inputs
+from epinomics.runs.registry import dataset_named
+from epinomics.runs.scenario import open_scenario
+from epinomics.tables.schema import TableSchema
+from epinomics.tables.writing import write_csv
+
+
+def new(model: str, folder: str | os.PathLike[str], *, data: str = "demo") -> Path:
+    """Fill a new folder with a commented scenario and its tables. Return the scenario's path.
+
+    Parameters
+    ----------
+    model
+        Such as "world".
+    data
+        The dataset whose tables to start from.
+    """
+    dataset = dataset_named(model, data)
+    if dataset.scenario is None:
+        raise InputError(f"'{data}' is not a whole dataset for '{model}': {dataset.description}.")
+    check_destination(Path(folder), replace_result=False)
+    opened = open_scenario(dataset.scenario, {"data": data})
+    tables = read_inputs(opened).tables
+    publishers = dict.fromkeys(catalogue()[name].publisher for name in dataset.files)
+    origin = "Sources: " + "; ".join(publishers) if publishers else "The tables are synthetic"
+    lines = [
+        *_comment(f"{dataset.description}. {origin}."),
+        "# Edit this file or the tables beside it, then: epinomics run scenario.toml",
+        *_keys(opened.settings, skip="data"),
+        "",
+        "[data]",
+        *(line for s in opened.model.tables for line in _table_entry(s, s.name in tables)),
+        *_sections(opened.settings),
+    ]
+    with whole_folder(Path(folder), replace_result=False) as draft:
+        (draft / "scenario.toml").write_text("\n".join(lines) + "\n", encoding="utf-8")
+        for name, table in tables.items():
+            write_csv(table, draft / f"{name}.csv")
+    return Path(folder) / "scenario.toml"
+
+
+def _comment(text: str, indent: str = "") -> list[str]:
+    return textwrap.wrap(
+        " ".join(text.split()),
+        99,
+        initial_indent=f"# {indent}",
+        subsequent_indent=f"# {indent * 2}",
+    )
+
+
+def toml_key(key: str) -> str:
+    """A key, quoted if it must be."""
+    return key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else toml_value(key)
+
+
+def toml_value(value: Any) -> str:
+    """A value on one line. Libraries spread lists of tables over many, which is hard to edit."""
+    if isinstance(value, Mapping):
+        pairs = (f"{toml_key(k)} = {toml_value(v)}" for k, v in value.items() if v is not None)
+        return "{ " + ", ".join(pairs) + " }"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(toml_value, value)) + "]"
+    if isinstance(value, str | bool):
+        return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+    return str(value)
+
+
+def _is_section(settings: BaseModel, name: str) -> bool:
+    field = type(settings).model_fields[name]
+    return isinstance(getattr(settings, name), BaseModel | dict) and (
+        field.default_factory is dict or any(sections_in(field.annotation))
+    )
+
+
+def _keys(settings: BaseModel, skip: str = "") -> Iterator[str]:
+    for name, value in settings.model_dump().items():
+        if name != skip and not _is_section(settings, name):
+            yield from _comment(type(settings).model_fields[name].description or "")
+            yield f"# {name} =" if value is None else f"{name} = {toml_value(value)}"
+
+
+def _table_entry(schema: TableSchema, present: bool) -> Iterator[str]:
+    yield from _comment(("Optional. " if schema.optional else "") + schema.description)
+    for column in schema.columns:
+        yield from _comment(
+            f"{column.name}{' (optional)' * column.optional}: {column.description}", "  "
+        )
+    yield f'{"" if present else "# "}{schema.name} = "{schema.name}.csv"'
+
+
+def _sections(settings: BaseModel) -> Iterator[str]:
+    described = describe(type(settings))
+    for name, values in settings.model_dump(exclude_none=True).items():
+        if not _is_section(settings, name):
+            continue
+        section, field = getattr(settings, name), type(settings).model_fields[name]
+        yield ""
+        yield from _comment(field.description or next(sections_in(field.annotation)).__doc__ or "")
+        if isinstance(section, BaseModel):
+            yield f"[{name}]"
+            yield from _keys(section)
+            continue
+        for key, description in described.items():
+            if key.startswith(f"{name}.NAME."):
+                yield from _comment(f"{key.removeprefix(f'{name}.NAME.')}: {description}", "  ")
+        for label, entry in values.items():
+            yield f"[{name}.{toml_key(label)}]"
+            yield from (f"{toml_key(k)} = {toml_value(v)}" for k, v in entry.items() if v != [])
+            yield ""

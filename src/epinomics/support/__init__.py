@@ -1,0 +1,1 @@
+"""What every layer needs: messages, wording, compilation and array types."""

@@ -1,0 +1,57 @@
+"""The one way in which hot loops are compiled."""
+
+import hashlib
+import inspect
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+from epinomics.support.messages import announce
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Reordering sums lets loops vectorise. NaN and infinity keep their meaning: solvers test for them.
+_OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}}
+
+
+def compiled(function: Function) -> Function:
+    """Compile with Numba at first call, and keep the machine code on disk."""
+    # Numba notices edits to a function's own file only. Its cache is filed by qualified name, so a
+    # digest of the callees' sources in that name makes an edit to any of them count too.
+    digest = hashlib.sha256(_source(inspect.getfile(function)) + _source(__file__))
+    for name in function.__code__.co_names:
+        callee = getattr(function.__globals__.get(name), "py_func", None)
+        if callee is not None:
+            digest.update(callee.__qualname__.encode())
+    function.__qualname__ += f"_{digest.hexdigest()[:8]}"
+    try:
+        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+    except RuntimeError:  # No folder is writable: compile in every process instead.
+        return cast(Function, numba.njit(**_OPTIONS)(function))
+
+
+@cache
+def _source(path: str) -> bytes:
+    return Path(path).read_bytes()
+
+
+class _FirstCompile(event.Listener):  # type: ignore[misc]
+    """Explains the wait once, and only when the cache on disk has no answer."""
+
+    said = False
+
+    def on_start(self, started: Any) -> None:
+        module = started.data["dispatcher"].py_func.__module__ or ""
+        if not self.said and module.startswith("epinomics."):
+            self.said = True
+            announce("Compiling the solvers for this machine: up to a minute, the first time only.")
+
+    def on_end(self, ended: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _FirstCompile())

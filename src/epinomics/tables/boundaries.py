@@ -1,0 +1,62 @@
+"""Boundaries as a tidy table: a place, and its outline as well-known text (WKT)."""
+
+import json
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import shapely
+import shapely.geometry
+
+from epinomics.errors import InputError
+from epinomics.tables.delimited import read_text
+from epinomics.tables.schema import Column, TableSchema, header_key, locate
+
+BOUNDARIES = TableSchema(
+    "boundaries",
+    "Outlines for maps: this table, or GeoJSON whose features have a `place` property or an id.",
+    ("place",),
+    (
+        Column("place", "text", "The place's code."),
+        Column("geometry", "text", "A polygon as WKT, in degrees of longitude and latitude."),
+    ),
+    optional=True,
+)
+
+
+def read_geojson(path: Path, properties: Sequence[str] = ("place",)) -> pd.DataFrame:
+    """Each feature's outline, named by the first of `properties` that it has, or by its id."""
+    try:
+        features = list(json.loads(read_text(path))["features"])
+    except (ValueError, KeyError, TypeError) as error:
+        raise InputError(f"{path} is not a GeoJSON feature collection ({error}).") from None
+    rows = []
+    for number, feature in enumerate(features, 1):
+        try:
+            found = {header_key(k): v for k, v in (feature.get("properties") or {}).items()}
+            outline = shapely.geometry.shape(feature["geometry"])
+        except (AttributeError, KeyError, TypeError, ValueError, shapely.errors.ShapelyError):
+            raise InputError(f"{path}, feature {number}: no usable geometry. Remove it.") from None
+        # Natural Earth writes -99 where it has no code.
+        names = [found.get(name) for name in properties] + [feature.get("id")]
+        name = next((name for name in names if name not in (None, "", "-99")), None)
+        if name is None:
+            raise InputError(f"{path}, feature {number}: give it a '{properties[0]}' property.")
+        rows.append((str(name), shapely.to_wkt(outline, rounding_precision=4)))
+    return pd.DataFrame(rows, columns=["place", "geometry"])
+
+
+def outlines(table: pd.DataFrame) -> Any:
+    """The table's polygons, checked."""
+    shapes = shapely.from_wkt(table["geometry"].to_numpy(dtype=object), on_invalid="ignore")
+    for row, shape in zip(table.index, shapes, strict=True):
+        where = locate(table, row, "geometry")
+        if shape is None or shape.is_empty or shape.geom_type not in ("Polygon", "MultiPolygon"):
+            raise InputError(
+                f"{where}: not a polygon. Write it like POLYGON ((0 0, 1 0, 0 1, 0 0))."
+            )
+        west, south, east, north = shape.bounds
+        if max(-west, east) > 360 or max(-south, north) > 90.01:
+            raise InputError(f"{where}: not in degrees. Convert it to longitude and latitude.")
+    return shapes

@@ -1,0 +1,60 @@
+"""Dates as people write them. The order of day and month is settled for a whole column."""
+
+import re
+from datetime import date, datetime, timedelta
+
+_TIME = re.compile(r"[ T]\d{1,2}:\d{2}(:\d{2}(\.\d+)?)?\s*(Z|[+-]\d{2}:?\d{2}|[AP]M)?$", re.I)
+_YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d{1,2})[-/.](\d{1,2})")
+_YEAR_LAST = re.compile(r"(\d{1,2})[-/.](\d{1,2})[-/.](\d{4}|\d{2})")
+_WEEK = re.compile(r"(\d{4})-?W(\d{2})(?:-?([1-7]))?", re.I)
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_NAMED = (
+    re.compile(r"(?P<d>\d{1,2})(st|nd|rd|th)?[-. ]*(?P<m>[a-z]{3,9})[-., ]*(?P<y>\d{4}|\d{2})"),
+    re.compile(r"(?P<m>[a-z]{3,9})[-. ]*(?P<d>\d{1,2})(st|nd|rd|th)?[-, ]+(?P<y>\d{4}|\d{2})"),
+)
+_SPREADSHEET_EPOCH = date(1899, 12, 30)
+
+
+def infer_date_order(cells: list[str]) -> tuple[str | None, str | None]:
+    """The order that the first telling cell shows, or else a cell like 3/4/2020 that needs one."""
+    doubtful = None
+    for cell in cells:
+        found = _YEAR_LAST.fullmatch(_TIME.sub("", cell.strip()))
+        if found:
+            first, second = int(found[1]), int(found[2])
+            if max(first, second) > 12:
+                return ("day-first" if first > 12 else "month-first"), None
+            if first != second and doubtful is None:
+                doubtful = cell
+    return None, doubtful
+
+
+def parse_date(cell: str, order: str) -> date | None:
+    """The day that a cell names, or None. An ISO week is its Monday."""
+    try:
+        day = _parse(_TIME.sub("", cell.strip()), order)
+    except ValueError:
+        return None
+    return day if day and 1700 <= day.year <= 2200 else None
+
+
+def _parse(text: str, order: str) -> date | None:
+    if found := _YEAR_FIRST.fullmatch(text):
+        return date(int(found[1]), int(found[2]), int(found[3]))
+    if found := _YEAR_LAST.fullmatch(text):
+        day, month = (found[1], found[2]) if order == "day-first" else (found[2], found[1])
+        return date(_year(found[3]), int(month), int(day))
+    if found := _WEEK.fullmatch(text):
+        return date.fromisocalendar(int(found[1]), int(found[2]), int(found[3] or 1))
+    if re.fullmatch(r"\d{8}", text):
+        return date(int(text[:4]), int(text[4:6]), int(text[6:]))
+    if re.fullmatch(r"\d{5}(\.0+)?", text):
+        return _SPREADSHEET_EPOCH + timedelta(days=int(text[:5]))
+    for form in _NAMED:
+        if found := form.fullmatch(text.casefold()):
+            return date(_year(found["y"]), _MONTHS.index(found["m"][:3]) + 1, int(found["d"]))
+    return None
+
+
+def _year(digits: str) -> int:
+    return int(digits) if len(digits) == 4 else datetime.strptime(digits, "%y").year

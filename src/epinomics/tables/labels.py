@@ -1,0 +1,52 @@
+"""Between tidy tables and arrays whose axes are lists of labels."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from epinomics.support.arrays import Floats, Integers
+from epinomics.support.wording import count, suggest
+from epinomics.tables.schema import locate, refuse
+
+Axes = Mapping[str, "Sequence[str] | pd.Index[Any]"]
+
+
+def positions(
+    table: pd.DataFrame, column: str, labels: "Sequence[str] | pd.Index[Any]"
+) -> Integers:
+    """Each row's position among `labels`. A row is never lost: an unknown label is an error."""
+    found = pd.Index(labels).get_indexer(pd.Index(table[column]))
+    problems = []
+    for label, rows in table[found < 0].groupby(column, sort=False).groups.items():
+        times = f" ({count(len(rows), 'row')})" if len(rows) > 1 else ""
+        hint = suggest(label, map(str, labels)) if len(problems) < 20 else ""
+        problems.append(f"{locate(table, rows[0], column)}: unknown name '{label}'{times}. {hint}")
+    refuse(problems)
+    return found.astype(np.int64)
+
+
+def to_array(table: pd.DataFrame, value: str, axes: Axes, absent: float = 0.0) -> Floats:
+    """A column as an array with one axis per key column; `absent` where there is no row."""
+    out = np.full([len(labels) for labels in axes.values()], absent)
+    if value in table:
+        cells = tuple(positions(table, column, labels) for column, labels in axes.items())
+        out[cells] = table[value].to_numpy(dtype=np.float64)
+    return out
+
+
+def to_table(axes: Axes, **columns: np.ndarray) -> pd.DataFrame:
+    """Arrays over `axes` as one tidy table, with a row per cell."""
+    shape = [len(labels) for labels in axes.values()]
+    keys = {
+        name: pd.Index(labels).take(index.ravel())
+        for (name, labels), index in zip(axes.items(), np.indices(shape), strict=True)
+    }
+    values = {name: np.broadcast_to(array, shape).ravel() for name, array in columns.items()}
+    return pd.DataFrame(keys | values)
+
+
+def distinct(table: pd.DataFrame, column: str) -> tuple[str, ...]:
+    """A column's labels in sorted order, so that the order of rows never changes a result."""
+    return tuple(sorted(table[column].unique()))

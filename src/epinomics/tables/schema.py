@@ -1,0 +1,72 @@
+"""What a tidy table must hold."""
+
+import re
+from dataclasses import dataclass
+from typing import Literal
+
+import pandas as pd
+
+from epinomics.errors import InputError
+from epinomics.support.wording import count
+
+Tables = dict[str, pd.DataFrame]
+
+_PROBLEMS_SHOWN = 12
+
+
+@dataclass(frozen=True)
+class Column:
+    """One column. An optional column may be absent; `blanks` lets single cells be empty."""
+
+    name: str
+    kind: Literal["text", "number", "date"]
+    description: str
+    optional: bool = False
+    blanks: bool = False
+    low: float | None = None
+    high: float | None = None
+
+
+@dataclass(frozen=True)
+class TableSchema:
+    """One table. No two rows may share the columns in `key`."""
+
+    name: str
+    description: str
+    key: tuple[str, ...]
+    columns: tuple[Column, ...]
+    optional: bool = False
+
+
+@dataclass(frozen=True)
+class Conventions:
+    """How a file writes what cannot always be told from its contents."""
+
+    decimal_mark: Literal["auto", ".", ","] = "auto"
+    date_order: Literal["auto", "day-first", "month-first"] = "auto"
+
+
+def header_key(label: object) -> str:
+    """A header without its case and spacing: ' Final Demand' is 'final_demand'."""
+    return re.sub(r"[\W_]+", "_", str(label).casefold()).strip("_")
+
+
+def source_of(table: pd.DataFrame) -> str:
+    """The file or DataFrame that a table came from."""
+    return str(table.attrs.get("source", "table"))
+
+
+def locate(table: pd.DataFrame, row: object, column: str) -> str:
+    """Where a cell is. A checked table's index holds the row numbers of its source."""
+    return f"{source_of(table)}, row {row}, column '{column}'"
+
+
+def refuse(problems: list[str]) -> None:
+    """Raise one error that lists the problems, if there are any."""
+    if len(problems) == 1:
+        raise InputError(problems[0])
+    if problems:
+        lines = [f"- {problem}" for problem in problems[:_PROBLEMS_SHOWN]]
+        if len(problems) > _PROBLEMS_SHOWN:
+            lines.append(f"- and {len(problems) - _PROBLEMS_SHOWN:,} more.")
+        raise InputError("\n".join([f"{count(len(problems), 'problem')}:", *lines]))

@@ -1,0 +1,77 @@
+"""CSV that a spreadsheet opens safely and that reads back exactly."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+# A spreadsheet runs a cell that starts with one of these. A leading apostrophe keeps it text, and
+# text that already looks escaped gets one more, so that the step can be undone.
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+
+
+def escape(text: str) -> str:
+    """Make text inert in a spreadsheet."""
+    return "'" + text if _FORMULA.match(text) else text
+
+
+def unescape(text: str) -> str:
+    """Undo `escape`."""
+    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+
+
+def column_kinds(table: pd.DataFrame) -> dict[str, str]:
+    """Each column's type, in the words that `read_saved` takes."""
+    names = {"f": "number", "i": "integer", "u": "integer", "b": "flag", "M": "date"}
+    return {str(name): names.get(dtype.kind, "text") for name, dtype in table.dtypes.items()}
+
+
+def csv_text(table: pd.DataFrame) -> str:
+    """The table as CSV, with ISO dates and numbers that read back to the last bit."""
+    columns = []
+    for name, kind in column_kinds(table).items():
+        if kind == "number":
+            values = table[name].to_numpy(dtype=np.float64)
+            cells = np.array(list(map(repr, values.tolist())), dtype=object)
+            cells[np.isnan(values)] = ""
+        else:
+            codes, distinct = pd.factorize(table[name])
+            cells = np.array([*(_cell(value, kind) for value in distinct), ""], dtype=object)[codes]
+        columns.append([_cell(name, "text"), *cells.tolist()])
+    return "\n".join(map(",".join, zip(*columns, strict=True))) + "\n"
+
+
+def _cell(value: object, kind: str) -> str:
+    if kind != "text":
+        return str(value)[:10] if kind == "date" else str(value)
+    text = escape(str(value))
+    # Semicolons and tabs too: some spreadsheets split on them, which would expose a formula.
+    return '"' + text.replace('"', '""') + '"' if re.search(r'[",;\t\r\n]', text) else text
+
+
+def write_csv(table: pd.DataFrame, path: Path) -> None:
+    """Write UTF-8, marked as such where a spreadsheet would otherwise garble accents."""
+    text = csv_text(table)
+    path.write_text(text, encoding="utf-8" if text.isascii() else "utf-8-sig", newline="")
+
+
+def read_saved(path: Path, kinds: dict[str, str]) -> pd.DataFrame:
+    """Read back what `write_csv` wrote, given its `column_kinds`."""
+    types = {"number": "float64", "integer": "int64", "flag": "bool"}
+    table = pd.read_csv(
+        path,
+        dtype={escape(name): types.get(kind, "str") for name, kind in kinds.items()},
+        keep_default_na=False,
+        na_values={escape(name): [""] for name, kind in kinds.items() if kind == "number"},
+        float_precision="round_trip",
+        skip_blank_lines=False,
+        encoding="utf-8-sig",
+    ).rename(columns=unescape)
+    for name, kind in kinds.items():
+        if kind == "date":
+            table[name] = table[name].to_numpy(dtype=object).astype("datetime64[s]")
+        elif kind == "text":
+            codes, texts = pd.factorize(table[name])
+            table[name] = pd.Series([unescape(t) for t in texts], dtype=str).array.take(codes)
+    return table[list(kinds)]
