@@ -12,7 +12,7 @@ import numpy as np
 import platformdirs
 
 from epinomics.datasets.catalogue import catalogue
-from epinomics.support.messages import announce, warn
+from epinomics.support.messages import announce
 
 Arrays = dict[str, np.ndarray]
 
@@ -25,13 +25,22 @@ def cache_folder() -> Path:
 
 def parsed(name: str, path: Path, parse: Callable[[Path], Arrays]) -> Arrays:
     """`parse(path)`, kept until the catalogued file `name` or the parser's code changes."""
-    key = hashlib.sha256((catalogue()[name].sha256 + inspect.getsource(parse)).encode())
-    kept = cache_folder() / "parsed" / f"{path.stem}-{key.hexdigest()[:16]}.npz"
-    # Whatever is wrong with a kept file, the remedy is the same: parse again.
+
+    def slowly() -> Arrays:
+        announce(f"Reading {path.name}: up to a minute, the first time only.")
+        return parse(path)
+
+    return remembered(path.stem, catalogue()[name].sha256 + inspect.getsource(parse), slowly)
+
+
+def remembered(label: str, version: str, compute: Callable[[], Arrays]) -> Arrays:
+    """`compute()`, kept for as long as `version` stays the same."""
+    digest = hashlib.sha256(version.encode()).hexdigest()
+    kept = cache_folder() / "parsed" / f"{label}-{digest[:16]}.npz"
+    # Whatever is wrong with a kept file, the remedy is the same: compute it again.
     with suppress(Exception), kept.open("rb") as file, np.load(file, allow_pickle=False) as archive:
         return dict(archive)
-    announce(f"Reading {path.name}: up to a minute, the first time only.")
-    arrays = parse(path)
+    arrays = compute()
     draft = kept.with_name(f"{uuid.uuid4().hex}.npz")
     try:
         kept.parent.mkdir(parents=True, exist_ok=True)
@@ -40,5 +49,5 @@ def parsed(name: str, path: Path, parse: Callable[[Path], Arrays]) -> Arrays:
     except OSError as error:
         with suppress(OSError):
             draft.unlink()
-        warn(f"The cache cannot be written ({error}). Set EPINOMICS_CACHE to speed up later runs.")
+        announce(f"The cache cannot be written ({error}). Set EPINOMICS_CACHE to speed up runs.")
     return arrays

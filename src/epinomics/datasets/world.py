@@ -72,8 +72,8 @@ DATASETS = {
         ),
         scenario="world",
         notes=(
-            "The economy is that of 2014, in millions of 2014 US dollars and net of tariffs. Malta, "
-            "Taiwan and the rest of the world are left out, with all trade with them.",
+            "The economy is that of 2014, in millions of 2014 US dollars and net of tariffs. "
+            "Malta, Taiwan and the rest of the world are left out, with all trade with them.",
             "Work from home is measured on US jobs, and matched to sectors by a model-labelled "
             "concordance.",
             "Deaths are as reported, which understates them where testing was scarce.",

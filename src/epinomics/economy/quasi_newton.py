@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from epinomics.economy.roots import Residuals
 from epinomics.support.arrays import Floats, Integers
-from epinomics.support.compiling import compiled
+from epinomics.support.compiling import compiled, compiled_sum
 
 # Single precision halves the memory read per step. It affects the speed of convergence, never
 # the answer, which the residuals decide.
@@ -68,7 +68,7 @@ def largest(gap: Floats) -> float:
     return worst if np.isfinite(total) else np.inf
 
 
-@compiled
+@compiled_sum
 def _dot(a: Floats, b: Floats) -> float:
     total = 0.0
     for i in range(len(a)):
@@ -76,16 +76,21 @@ def _dot(a: Floats, b: Floats) -> float:
     return total
 
 
+@compiled_sum
+def _row_times(inverse: Inverse, row: int, gap: Inverse) -> np.float32:
+    total = np.float32(0.0)
+    for i in range(len(gap)):
+        total += inverse[row, i] * gap[i]
+    return total
+
+
 @compiled
 def _newton_step(inverse: Inverse, gap: Floats, mixer: Mixer) -> None:
-    single = mixer.gap
+    single, step = mixer.gap, mixer.step
     for i in range(len(gap)):
         single[i] = gap[i]
     for row in range(len(gap)):
-        total = np.float32(0.0)
-        for i in range(len(single)):
-            total += inverse[row, i] * single[i]
-        mixer.step[row] = total
+        step[row] = _row_times(inverse, row, single)
 
 
 @compiled

@@ -29,7 +29,7 @@ class Root:
     def worst(self, conditions: Sequence[str], places: Sequence[str]) -> str:
         """The largest residual and where it lies, for unknowns of shape (condition, place)."""
         size = np.nan_to_num(np.abs(self.residuals), nan=np.inf, posinf=np.inf)
-        row, place = np.unravel_index(size.argmax(), size.shape)
+        row, place = divmod(int(size.argmax()), size.shape[1])
         where = f"{conditions[row]} in '{places[place]}'"
         if np.isinf(size[row, place]):
             return f"the worst residual is infinite, for {where}, which would have to be negative"
@@ -41,7 +41,7 @@ def find_root(
 ) -> Root:
     """Solve `problem(1)`, where `problem(share)` applies that share of the shock.
 
-    `start` must solve `problem(0)`, or nearly so. `max_iterations` limits all Newton steps together.
+    `start` must solve `problem(0)`, or nearly so. `max_iterations` counts all Newton steps.
     """
     x, last, reached, stride, iterations = start, start, 0.0, 1.0, 0
     with np.errstate(all="ignore"):
@@ -83,10 +83,14 @@ def _direction(residuals: Residuals, x: Floats, gap: Floats) -> Floats:
     """The Newton step, from GMRES on differences of the residuals."""
     from scipy.sparse.linalg import LinearOperator, gmres
 
+    # A little damping keeps the step finite where a place barely trades and its price level is
+    # all but undetermined. It vanishes with the residuals, so convergence stays fast.
+    damping = 0.1 * min(float(np.abs(gap).max()), 0.01)
+
     def slope(direction: Floats) -> Floats:
         nudge = 1e-7 / max(float(np.abs(direction).max()), 1e-300)
         change = residuals(x + nudge * direction.reshape(x.shape)) - gap
-        return np.nan_to_num(change.ravel() / nudge, posinf=0, neginf=0)
+        return np.nan_to_num(change.ravel() / nudge - damping * direction, posinf=0, neginf=0)
 
     jacobian = LinearOperator(shape=(x.size, x.size), matvec=slope, dtype=np.float64)
     step, _ = gmres(jacobian, -gap.ravel(), rtol=1e-3, restart=150, maxiter=2)

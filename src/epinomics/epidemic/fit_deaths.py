@@ -32,20 +32,31 @@ class DeathsFit:
 
 
 @compiled
-def _cumulative_deaths(
-    r0: Floats, seed: Floats, place: Integers, openness: Floats, seed_day: Integers, rates: Rates
+def _errors(
+    values: Floats,
+    place: Integers,
+    openness: Floats,
+    seed_day: Integers,
+    rates: Rates,
+    observed: Floats,
 ) -> Floats:
-    out = np.zeros((len(r0), openness.shape[1]))
-    for run in range(len(r0)):
-        susceptible, infectious, recovered, dead = 1 - seed[run], seed[run], 0.0, 0.0
-        contacts = r0[run] * (rates.recovery + rates.death)
-        for day in range(seed_day[place[run]], openness.shape[1]):
-            out[run, day] = dead
-            transmission = contacts * openness[place[run], day]
-            susceptible, infectious, recovered, _, deaths = next_day(
-                susceptible, infectious, recovered, transmission, rates
-            )
-            dead += deaths
+    """Cumulative deaths less those `observed`, or 0 where none are, for each R0 and seed."""
+    out = np.zeros((len(place), openness.shape[1]))
+    state = np.zeros((len(place), 4))
+    # Each day waits on the last, so several runs side by side keep the processor busy.
+    for block in range(0, len(place), 8):
+        for day in range(openness.shape[1]):
+            for run in range(block, min(block + 8, len(place))):
+                n = place[run]
+                if day == seed_day[n]:
+                    state[run, 0], state[run, 1] = 1 - values[run, 1], values[run, 1]
+                if not np.isnan(observed[n, day]):
+                    out[run, day] = state[run, 3] - observed[n, day]
+                transmission = values[run, 0] * (rates.recovery + rates.death) * openness[n, day]
+                state[run, 0], state[run, 1], state[run, 2], _, deaths = next_day(
+                    state[run, 0], state[run, 1], state[run, 2], transmission, rates
+                )
+                state[run, 3] += deaths
     return out
 
 
@@ -75,12 +86,10 @@ def fit_deaths(
     lower = np.where(np.isnan(given), np.log([R0_RANGE[0], SEED_RANGE[0]]), log_given)
     upper = np.where(np.isnan(given), np.log([R0_RANGE[1], SEED_RANGE[1]]), log_given)
 
-    def simulate(values: Floats, place: Integers) -> Floats:
-        r0, seed = np.ascontiguousarray(values.T)
-        return _cumulative_deaths(r0, seed, place, openness, seed_day, rates)
+    scored = np.ascontiguousarray(np.where(counted, observed, np.nan))
 
     def errors(logs: Floats, place: Integers) -> Floats:
-        return (simulate(np.exp(logs), place) - target[place]) * counted[place]
+        return _errors(np.exp(logs), place, openness, seed_day, rates, scored)
 
     places = np.arange(len(observed))
     starts = []
@@ -106,6 +115,6 @@ def fit_deaths(
         values[:, 1],
         1 - ratio(loss, spread, np.nan),
         ratio(np.sqrt(ratio(loss, days)), mean, np.nan),
-        simulate(values, places),
+        _errors(values, places, openness, seed_day, rates, np.zeros(observed.shape)),
         fits.converged[best],
     )

@@ -1,8 +1,8 @@
-"""Dotted overrides, and settings checked with errors that name the key and the nearest valid one."""
+"""Dotted overrides, and errors in settings that name the key and the nearest valid one."""
 
 import tomllib
 from collections.abc import Iterator, Mapping
-from typing import Any, get_args
+from typing import Any, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
 
@@ -10,6 +10,8 @@ from epinomics.errors import InputError
 from epinomics.models.base import Scenario, Settings
 from epinomics.support.wording import listing, suggest
 from epinomics.tables.schema import refuse
+
+_SLOTS: dict[Any, str] = {dict: "NAME.", list: "N."}
 
 
 def split_key(key: str) -> list[str]:
@@ -77,9 +79,7 @@ def describe(schema: type[BaseModel], prefix: str = "") -> dict[str, str]:
         if field.description:
             keys[prefix + name] = " ".join(field.description.split())
         if section:
-            slot = {dict: "NAME.", list: "N."}.get(
-                getattr(field.annotation, "__origin__", type), ""
-            )
+            slot = _SLOTS.get(get_origin(field.annotation), "")
             keys |= describe(section, f"{prefix}{name}.{slot}")
     return keys
 

@@ -22,7 +22,7 @@ def inline(table: pd.DataFrame) -> alt.InlineData:
     types = {"number": "number", "integer": "number", "date": "date", "flag": "boolean"}
     parse = {name: types.get(kind, "string") for name, kind in column_kinds(table).items()}
     text = table.to_csv(index=False, float_format="%.6g", lineterminator="\n")
-    return alt.InlineData(values=text, format=alt.DataFormat(type="csv", parse=parse))
+    return alt.InlineData(values=text, format=alt.CsvDataFormat(type="csv", parse=parse))
 
 
 def unit_of(largest: float) -> tuple[float, str]:
@@ -53,6 +53,18 @@ def time_axis(ticks: int = 6) -> alt.X:
     return alt.X("date:T", scale=alt.Scale(type="utc"), axis=axis)
 
 
+def magnitudes(axis: str, largest: float) -> dict[str, Any]:
+    """A scale and an axis by powers of ten, which still has a place for zero."""
+    ticks = [0, *(10**power for power in range(len(f"{largest:.0f}")))]
+    label = "format(datum.value, datum.value < 1e5 ? ',' : '~s')"
+    return {
+        "scale": alt.Scale(type="symlog"),
+        "axis": alt.Axis(
+            title=f"{axis} (log scale)", values=ticks, labelExpr=label, labelOverlap=True
+        ),
+    }
+
+
 def chooser(name: str, options: Sequence[str]) -> alt.Parameter:
     """A drop-down list. In the report, one list steers all the charts of a section."""
     bind = alt.binding_select(options=list(options), name=f"{name.capitalize()} ")
@@ -69,16 +81,18 @@ def lines(
     choose: tuple[str, Sequence[str]] | None = None,
     steps: bool = False,
     dashed: bool = False,
+    log_up_to: float | None = None,
 ) -> alt.Chart:
     """`value` against `date`, a line per `series`. `choose` names a column to filter by."""
     legend = legend_of(labels, symbolType="stroke", symbolStrokeWidth=3)
     dashes = ([1, 0], [6, 4]) if dashed else ([1, 0],)
+    plain = {"axis": alt.Axis(title=axis, tickCount=6)}
     chart = (
         alt.Chart(data, width=WIDTH, height=HEIGHT)
         .mark_line(strokeWidth=2, interpolate="step-after" if steps else "linear")
         .encode(
             x=time_axis(),
-            y=alt.Y(f"{value}:Q", title=axis, axis=alt.Axis(tickCount=6)),
+            y=alt.Y(f"{value}:Q", **(magnitudes(axis, log_up_to) if log_up_to else plain)),
             color=alt.Color(f"{series}:N", scale=scale_of(labels), legend=legend),
             strokeDash=alt.StrokeDash(f"{series}:N", scale=scale_of(labels, dashes), legend=legend),
             tooltip=[
@@ -126,22 +140,23 @@ def bars(values: "pd.Series[float]", axis: str, *, coloured: bool = False) -> Dr
 
 
 def dots(
-    table: pd.DataFrame, axis: str, *, rule: float | None = None, zero: bool = True
+    table: pd.DataFrame, axis: str, *, rule: float | None = None, log: bool = False
 ) -> Drawing:
     """A row per index label and a marker per column, sorted by the first column."""
     series = table.columns.tolist()
     labels = table.sort_values(series[0], ascending=False).index.tolist()
     long = table.rename_axis(index="label", columns="series").melt(ignore_index=False).reset_index()
     base = alt.Chart(inline(long.dropna()), width=WIDTH, height=len(labels) * _ROW + 20)
-    scale, legend = alt.Scale(zero=zero, padding=0 if zero else 10), legend_of(series)
+    legend, plain = legend_of(series), {"axis": alt.Axis(title=axis, tickCount=6)}
+    along = magnitudes(axis, long["value"].max()) if log else plain
     spans = base.mark_rule(color="#b6bec6", strokeWidth=2).encode(
         y=_rows(labels, grid=True),
-        x=alt.X("min(value):Q", title=axis, scale=scale),
+        x=alt.X("min(value):Q", **along),
         x2="max(value):Q",
     )
     points = base.mark_point(filled=True, size=58, opacity=0.9).encode(
         y=_rows(labels, grid=True),
-        x=alt.X("value:Q", title=axis, scale=scale, axis=alt.Axis(tickCount=6)),
+        x=alt.X("value:Q", **along),
         color=alt.Color(
             "series:N", scale=scale_of(series, (BLUE, ORANGE, *COLOURS[3:])), legend=legend
         ),
@@ -173,11 +188,15 @@ def scatter(table: pd.DataFrame, x_axis: str, y_axis: str) -> Drawing:
 
 
 def small_multiples(table: pd.DataFrame, axis: str, labels: Sequence[str]) -> Drawing:
-    """A small line chart per `panel`, of `value` against `date` by `series`, each on its own scale."""
+    """A small line chart per `panel`, of `value` against `date` by `series`, on its own scale."""
     panel = lines(inline(table), "value", axis, "series", labels, dashed=True).encode(
         x=time_axis(ticks=2),
-        y=alt.Y("value:Q", axis=alt.Axis(title=None, tickCount=3, format="~s", minExtent=30)),
+        y=alt.Y(
+            "value:Q", axis=alt.Axis(title=None, tickCount=3, labelExpr="format(datum.value, '~s')")
+        ),
     )
     facet = alt.Facet("panel:N", title=None, header=alt.Header(labelPadding=2))
-    grid = panel.properties(width=120, height=70).facet(facet, columns=6, spacing=14)
+    grid = panel.properties(width=120, height=70).facet(
+        facet, columns=6, bounds="flush", spacing={"row": 34, "column": 46}
+    )
     return grid.resolve_scale(y="independent")

@@ -3,13 +3,15 @@
 import json
 from collections.abc import Iterator, Mapping
 from functools import cache
+from importlib import metadata
 from typing import Any
 
 import altair as alt
 import jinja2
-import vl_convert
+import numpy as np
 from altair.utils.schemapi import debug_mode
 
+from epinomics.datasets.cache import Arrays, remembered
 from epinomics.report.page import Page, Table
 
 
@@ -28,16 +30,25 @@ def _templates() -> jinja2.Environment:
 
 @cache
 def _vega() -> str:
-    version = ".".join(alt.SCHEMA_VERSION.split(".")[:2])
-    bundle = vl_convert.javascript_bundle(vl_version=version)  # type: ignore[call-arg, unused-ignore]
-    return bundle.replace("</script", "<\\/script")
+    """The charting library's own code. Bundling it takes seconds, so the cache keeps it."""
+    grammar = ".".join(alt.SCHEMA_VERSION.split(".")[:2])
+
+    def bundle() -> Arrays:
+        import vl_convert
+
+        code = vl_convert.javascript_bundle(vl_version=grammar)  # type: ignore[call-arg, unused-ignore]
+        return {"code": np.frombuffer(code.encode(), dtype=np.uint8)}
+
+    kept = remembered("vega", grammar + metadata.version("vl-convert-python"), bundle)
+    return kept["code"].tobytes().decode().replace("</script", "<\\/script")
 
 
 def render(
     page: Page, record: dict[str, Any], tables: list[str], descriptions: Mapping[str, str]
 ) -> str:
     """The whole report. `descriptions` explains each dotted scenario key."""
-    specs, datasets = {}, {}
+    specs: dict[str, Any] = {}
+    datasets: dict[str, Any] = {}
     # Validation takes longer than the rest of a run. The tests validate every chart instead.
     with debug_mode(False):
         for name, chart in page.charts.items():

@@ -67,7 +67,10 @@ def best_policy(summary: dict[str, Any]) -> str:
     """A sentence on which policy loses the least welfare."""
     policies, baseline = summary["policies"], summary["baseline"]
     if len(policies) == 1:
-        return f"Counting lives as well, the welfare loss is {policies[baseline]['welfare_loss_pct']:.2f}%."
+        return (
+            "Counting lives as well, the welfare loss is "
+            f"{policies[baseline]['welfare_loss_pct']:.2f}%."
+        )
     first, second, *_ = sorted(policy_order(summary), key=lambda p: policies[p]["welfare_loss_pct"])
     opening = f"Of the {len(policies)} policies compared,"
     if first == baseline:
@@ -75,4 +78,7 @@ def best_policy(summary: dict[str, Any]) -> str:
             f"{opening} none loses less welfare; the next best, '{second}', has "
             f"{difference(policies[second], policies[baseline])}."
         )
-    return f"{opening} '{first}' loses the least welfare, with {difference(policies[first], policies[baseline])}."
+    return (
+        f"{opening} '{first}' loses the least welfare, with "
+        f"{difference(policies[first], policies[baseline])}."
+    )

@@ -14,12 +14,23 @@ from epinomics.support.messages import announce
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Reordering sums lets loops vectorise. NaN and infinity keep their meaning: solvers test for them.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}}
-
 
 def compiled(function: Function) -> Function:
     """Compile with Numba at first call, and keep the machine code on disk."""
+    return _compile(function, fastmath=False)
+
+
+def compiled_sum(function: Function) -> Function:
+    """The same for a loop that only adds up, which is reordered so that it vectorises.
+
+    A loop that also stores must keep its order. It is compiled in two versions, chosen by where
+    its arrays lie in memory, and a run would differ from the last in its final digits.
+    """
+    return _compile(function, fastmath={"reassoc", "contract"})
+
+
+def _compile(function: Function, fastmath: bool | set[str]) -> Function:
+    options = {"nogil": True, "error_model": "numpy", "fastmath": fastmath}
     # Numba notices edits to a function's own file only. Its cache is filed by qualified name, so a
     # digest of the callees' sources in that name makes an edit to any of them count too.
     digest = hashlib.sha256(_source(inspect.getfile(function)) + _source(__file__))
@@ -29,9 +40,9 @@ def compiled(function: Function) -> Function:
             digest.update(callee.__qualname__.encode())
     function.__qualname__ += f"_{digest.hexdigest()[:8]}"
     try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+        return cast(Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # No folder is writable: compile in every process instead.
-        return cast(Function, numba.njit(**_OPTIONS)(function))
+        return cast(Function, numba.njit(**options)(function))
 
 
 @cache

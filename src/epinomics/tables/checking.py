@@ -4,6 +4,7 @@ import os
 import unicodedata
 from itertools import chain
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -85,12 +86,12 @@ def _select_columns(raw: pd.DataFrame, schema: TableSchema, label: str) -> pd.Da
     return pd.DataFrame({name: raw.iloc[:, keys.index(name)] for name in wanted if name in keys})
 
 
-def _cells(column: "pd.Series[object]") -> list[str]:
+def _cells(column: "pd.Series[Any]") -> list[str]:
     cells = column.to_numpy(dtype=object, na_value="").tolist()
     return [cell if type(cell) is str else str(cell) for cell in cells]
 
 
-def _is_numeric(column: "pd.Series[object]") -> bool:
+def _is_numeric(column: "pd.Series[Any]") -> bool:
     return pd.api.types.is_numeric_dtype(column.dtype)
 
 
@@ -127,7 +128,9 @@ def _report(
 
 def _report_blanks(table: pd.DataFrame, column: Column, blank: Flags, problems: list[str]) -> None:
     if not column.blanks:
-        _report(table, column, blank, "the cell is empty. Fill it in, or remove the row.", problems)
+        _report(
+            table, column, blank, "the value is missing. Fill it in, or remove the row.", problems
+        )
 
 
 def _convert_numbers(table: pd.DataFrame, column: Column, mark: str, problems: list[str]) -> None:
@@ -152,7 +155,7 @@ def _convert_numbers(table: pd.DataFrame, column: Column, mark: str, problems: l
     table[column.name] = values
 
 
-def _distinct(column: "pd.Series[object]") -> tuple[np.ndarray, list[str]]:
+def _distinct(column: "pd.Series[Any]") -> tuple[np.ndarray, list[str]]:
     """Each cell's position among the distinct texts, so that each text is parsed once."""
     codes, values = pd.factorize(column, use_na_sentinel=False)
     return codes, _cells(pd.Series(np.asarray(values, dtype=object), dtype=object))

@@ -52,9 +52,14 @@ def _decode(raw: bytes, path: Path) -> str:
         encoding = "utf-8"
     try:
         return raw.decode(encoding)
-    except UnicodeDecodeError:
+    except UnicodeDecodeError as error:
         if encoding != "utf-8":
             raise InputError(f"{path} is damaged: it is not whole {encoding} text.") from None
+        if not raw.decode("utf-8", errors="ignore").isascii():
+            line = raw.count(b"\n", 0, error.start) + 1
+            raise InputError(
+                f"{path}, row {line}: the file is partly UTF-8 and partly not. Save it as UTF-8."
+            ) from None
     warn(
         f"{path.name} is not UTF-8 and was read as Windows-1252. "
         "If accented names look wrong, save it as UTF-8."
@@ -134,4 +139,4 @@ def _without_empty_rows(grid: pd.DataFrame, path: Path) -> pd.DataFrame:
     notes = texts[(texts.index > last_full) & texts.str.contains(r"\s|:|#")]
     for row, note in notes.items():
         warn(f"{path.name}: skipped row {row}, a note below the data ({note[:60]!r}).")
-    return grid[filled > 0].drop(index=[*notes.index, *texts.index[texts == ""]])
+    return grid.drop(index=[*grid.index[filled == 0], *notes.index, *texts.index[texts == ""]])

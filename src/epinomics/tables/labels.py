@@ -18,7 +18,7 @@ def positions(
 ) -> Integers:
     """Each row's position among `labels`. A row is never lost: an unknown label is an error."""
     found = pd.Index(labels).get_indexer(pd.Index(table[column]))
-    problems = []
+    problems: list[str] = []
     for label, rows in table[found < 0].groupby(column, sort=False).groups.items():
         times = f" ({count(len(rows), 'row')})" if len(rows) > 1 else ""
         hint = suggest(label, map(str, labels)) if len(problems) < 20 else ""

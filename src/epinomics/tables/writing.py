@@ -2,6 +2,7 @@
 
 import re
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -58,20 +59,18 @@ def write_csv(table: pd.DataFrame, path: Path) -> None:
 
 def read_saved(path: Path, kinds: dict[str, str]) -> pd.DataFrame:
     """Read back what `write_csv` wrote, given its `column_kinds`."""
-    types = {"number": "float64", "integer": "int64", "flag": "bool"}
-    table = pd.read_csv(
-        path,
-        dtype={escape(name): types.get(kind, "str") for name, kind in kinds.items()},
-        keep_default_na=False,
-        na_values={escape(name): [""] for name, kind in kinds.items() if kind == "number"},
-        float_precision="round_trip",
-        skip_blank_lines=False,
-        encoding="utf-8-sig",
-    ).rename(columns=unescape)
-    for name, kind in kinds.items():
-        if kind == "date":
-            table[name] = table[name].to_numpy(dtype=object).astype("datetime64[s]")
-        elif kind == "text":
-            codes, texts = pd.factorize(table[name])
-            table[name] = pd.Series([unescape(t) for t in texts], dtype=str).array.take(codes)
-    return table[list(kinds)]
+    cells = pd.read_csv(
+        path, dtype=object, na_filter=False, skip_blank_lines=False, encoding="utf-8-sig"
+    )
+    return pd.DataFrame({name: _typed(cells[name].to_numpy(), kinds[name]) for name in kinds})
+
+
+def _typed(cells: np.ndarray, kind: str) -> Any:
+    if kind == "number":  # Python's own parser is exact; pandas' is not in every version.
+        return np.where(cells == "", "nan", cells).astype(np.float64)
+    if kind == "text":
+        codes, texts = pd.factorize(cells)
+        return pd.Series([unescape(text) for text in texts], dtype=str).array.take(codes)
+    if kind == "flag":
+        return cells == "True"
+    return cells.astype("datetime64[s]" if kind == "date" else np.int64)

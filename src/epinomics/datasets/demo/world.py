@@ -37,8 +37,8 @@ def demo_tables() -> Tables:
     names = _NAMES.split()
     places = [name[:3].upper() for name in names]
     centres, outlines = archipelago(rng, len(places))
-    population = np.round(np.exp(rng.normal(np.log(14e6), 0.7, len(places))), -4)
-    income = population * np.exp(rng.normal(np.log(30_000), 0.45, len(places))) / 1e6
+    population = rng.lognormal(np.log(14e6), 0.7, len(places)).round(-4)
+    income = population * rng.lognormal(np.log(30_000 / 1e6), 0.45, len(places))
     sectors = list(_SECTORS)
     return {
         "places": pd.DataFrame({"place": places, "name": names, "population": population}),

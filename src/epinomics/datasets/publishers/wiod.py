@@ -66,7 +66,7 @@ def _parse_accounts(path: Path) -> Arrays:
 
 
 def socio_economic_accounts() -> pd.DataFrame:
-    """Pay to `labour` and `capital` in national currency, and `employment`, with the concordance."""
+    """Pay to `labour` and `capital` in national currency, and `employment`, by industry."""
     accounts = pd.DataFrame(parsed(ACCOUNTS, fetch(ACCOUNTS), _parse_accounts))
     return accounts.merge(industries(), on="industry")
 

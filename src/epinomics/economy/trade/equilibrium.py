@@ -73,6 +73,7 @@ def solve_trade(
     productivity: Shock = None,
     labour_productivity: Shock = None,
     labour: Shock = None,
+    capital: Shock = None,
     trade_costs: Shock = None,
     tariffs: Shock = None,
     deficits: Deficits = "fixed",
@@ -93,8 +94,8 @@ def solve_trade(
         Change in total factor productivity: 1.1 divides the cost of gross output by 1.1.
     labour_productivity : by sector and place
         Change in the work done per worker.
-    labour : by place
-        Change in the labour force.
+    labour, capital : by place
+        Change in the labour force, and in the capital stock.
     trade_costs : by sector, origin and destination
         Change in iceberg costs. A place's sales to itself change only if named.
     tariffs : by sector, origin and destination
@@ -121,8 +122,10 @@ def solve_trade(
     pairs = {"sector": economy.sectors, "origin": economy.places, "destination": economy.places}
     efficiency = np.log(shock_array("productivity", productivity, cells))
     effort = np.log(shock_array("labour_productivity", labour_productivity, cells))
-    log_cost = np.ascontiguousarray(-efficiency - economy.labour_shares * effort)
     log_labour = np.log(shock_array("labour", labour, {"place": economy.places}))
+    log_capital = np.log(shock_array("capital", capital, {"place": economy.places}))
+    # More capital acts like capital that is more productive, with its rent paid per old unit.
+    log_cost = -efficiency - economy.labour_shares * effort - economy.capital_shares * log_capital
     iceberg = shock_array("trade_costs", trade_costs, pairs)
     rates = shock_array("tariffs", tariffs, pairs, unchanged=economy.tariffs, above=-1)
 
@@ -130,7 +133,9 @@ def solve_trade(
         so_far = rates + (1 - share) * (economy.tariffs - rates)
         still_open = (1 - share) * economy.deficits * (deficits == "zero")
         system = build_system(economy, deficits, iceberg**share, so_far)
-        return system, Shocks(share * log_cost, share * log_labour, still_open)
+        return system, Shocks(
+            np.ascontiguousarray(share * log_cost), share * log_labour, still_open
+        )
 
     start = np.zeros((PRICES + 2 * len(economy.sectors), len(economy.places)))
     root = find_root(lambda share: _gaps(*stage(share)), start, tolerance, max_iterations)
@@ -151,7 +156,7 @@ def solve_trade(
     prices = np.exp(root.x[PRICES : PRICES + len(economy.sectors)])
     return TradeEquilibrium(
         after,
-        _by_place(economy, after, root.x, markets, cost),
+        _by_place(economy, after, root.x, markets, cost, log_capital),
         to_table(
             cells, unit_cost=cost, price=prices, output=ratio(after.output, economy.output, 1)
         ),
@@ -174,7 +179,12 @@ def _gaps(system: System, shocks: Shocks) -> Residuals:
 
 
 def _by_place(
-    before: TradeEconomy, after: TradeEconomy, x: Floats, markets: Markets, cost: Floats
+    before: TradeEconomy,
+    after: TradeEconomy,
+    x: Floats,
+    markets: Markets,
+    cost: Floats,
+    log_capital: Floats,
 ) -> pd.DataFrame:
     price = np.exp((before.final_shares * x[PRICES : PRICES + len(before.sectors)]).sum(axis=0))
     dearer = before.flows * (cost[:, :, None] - 1)
@@ -183,7 +193,7 @@ def _by_place(
     return to_table(
         {"place": before.places},
         wage=np.exp(x[WAGE]),
-        rent=np.where(before.capital_income == 0, np.nan, np.exp(x[RENT])),
+        rent=np.where(before.capital_income == 0, np.nan, np.exp(x[RENT] - log_capital)),
         price=price,
         real_wage=np.exp(x[WAGE]) / price,
         real_income=markets.income / before.income / price,

@@ -131,8 +131,8 @@ def fit_epidemic(disease: Disease, observed: Observed) -> DeathsFit:
         warn(f"The fitted R0 is at the edge of its range {R0_RANGE} in {listing(places[edge])}.")
     if (poor := fit.r_squared < _POOR_FIT).any():
         warn(
-            f"The model explains less than half the variation in deaths in {listing(places[poor])}. "
-            "Treat results for these places with care."
+            "The model explains less than half the variation in deaths in "
+            f"{listing(places[poor])}. Treat results for these places with care."
         )
     return fit
 
@@ -145,6 +145,8 @@ def calibrate(
     deficits: Deficits = settings.economy.deficits if settings.economy.capital else "zero"
     economy = solve_trade(
         structure.economy,
+        labour=structure.endowment,
+        capital=structure.endowment,
         deficits=deficits,
         tolerance=max(solver.tolerance / 100, 1e-13),
         max_iterations=solver.max_iterations,
@@ -176,7 +178,7 @@ def _calendar(settings: WorldScenario, dates: pd.DatetimeIndex, epidemic_days: i
     edges = np.union1d(np.flatnonzero(opens), [0, epidemic_days, len(dates) - 1, len(dates)])
     factor = welfare.daily_discount(settings.welfare.annual_discount_factor)
     day = np.arange(len(dates))
-    discount = factor**day
+    discount: Floats = np.power(factor, day)
     discount[-1] /= 1 - factor
     # Eq. B.3, with the interest rate (1 - factor) / factor.
     owed = (1 - factor) * factor ** (day - epidemic_days) * (day < epidemic_days)

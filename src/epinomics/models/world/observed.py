@@ -131,7 +131,7 @@ def _onsets(
     rows: pd.DataFrame, cases: pd.DataFrame, days: pd.DatetimeIndex, threshold: float
 ) -> Integers:
     passed = cases > threshold
-    dates = passed.idxmax().where(passed.any())
+    dates = pd.to_datetime(passed.idxmax().where(passed.any()))
     if "onset" in rows:
         dates = rows["onset"].fillna(dates)
     refuse(

@@ -12,8 +12,8 @@ from epinomics.tables.schema import Tables
 
 _MEMBERS = {"MEX": "mexico", "CAN": "canada", "USA": "usa"}
 _OTHER_BASE = (
-    "Probably the base year: ours has observed trade shares from a reshaped copy of WIOD, where the "
-    "paper fits them by gravity. We have not confirmed this."
+    "Probably the base year: ours has observed trade shares from a reshaped copy of WIOD, where "
+    "the paper fits them by gravity. We have not confirmed this."
 )
 _OPEN_BASE = (
     "We use observed trade shares. The paper fits them by a gravity equation with no border term, "

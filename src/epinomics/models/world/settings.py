@@ -180,7 +180,7 @@ class WorldScenario(Scenario):
     disease: Disease = Disease()
     welfare: Welfare = Welfare()
     solver: Solver = Solver()
-    policies: Annotated[dict[str, Policy], Field(min_length=1)] = {"actual": Policy()}
+    policies: dict[str, Policy] = Field(default={"actual": Policy()}, min_length=1)
     sensitivity: dict[str, dict[str, dict[str, Any]]] = Field(default_factory=dict)
     """Named cases that run the baseline policy again with other `economy`, `disease` or `welfare`
     keys, without refitting R0 or first infections."""

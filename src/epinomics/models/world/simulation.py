@@ -59,7 +59,8 @@ def check(settings: WorldScenario, tables: Tables) -> Prepared:
         outlines(tables["boundaries"])
         if missing := sorted(set(observed.places) - set(tables["boundaries"]["place"])):
             warn(f"No boundary for {listing(missing)}, so maps leave them out.")
-    _report_imbalance(structure)
+    if settings.economy.input_output:
+        _report_imbalance(structure)
     return Prepared(settings, observed, structure, plans, cases)
 
 
@@ -95,9 +96,9 @@ def _report_imbalance(structure: Structure) -> None:
     if gaps.max() > _TOLERATED_IMBALANCE:
         warn(
             "The accounts do not balance: purchases by sector differ from intermediate plus final "
-            f"demand by {np.average(gaps, weights=economy.spending.sum(axis=0)):.1%} of the world's "
-            f"total, and by {gaps.max():.1%} in {economy.places[gaps.argmax()]}, the worst. The base "
-            "year is the equilibrium with no shock."
+            f"demand by {np.average(gaps, weights=economy.spending.sum(axis=0)):.1%} of the "
+            f"world's total, and by {gaps.max():.1%} in {economy.places[gaps.argmax()]}, the "
+            "worst. The base year is the equilibrium with no shock."
         )
 
 

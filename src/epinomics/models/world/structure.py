@@ -20,6 +20,7 @@ class Structure:
 
     economy: TradeEconomy
     work_from_home: Floats  # (sector, place)
+    endowment: Floats  # (place,): factors actually owned, over those that `economy` would use
 
 
 def read_structure(settings: Economy, tables: Tables, places: tuple[str, ...]) -> Structure:
@@ -44,21 +45,40 @@ def read_structure(settings: Economy, tables: Tables, places: tuple[str, ...]) -
     jobs = by_cell("employment") if "employment" in production else accounts.labour.clip(min=0)
     own = described.get("trade_elasticity", pd.Series(np.nan, sectors))
     elasticities = mean(
-        own.fillna(settings.trade_elasticity).to_numpy()[:, None],
+        np.asarray(own.fillna(settings.trade_elasticity), dtype=np.float64)[:, None],
         accounts.flows.sum(axis=(1, 2))[:, None],
     )
     merged = accounts.merge(groups, members)
     if not settings.capital:
         merged = replace(merged, labour=merged.labour + merged.capital, capital=0 * merged.capital)
-    if not settings.input_output:
-        merged = replace(merged, inputs=0 * merged.inputs)
     economy = merged.economy(dict(zip(groups, elasticities[:, 0], strict=True)))
+    endowment = np.ones(len(places))
+    if not settings.input_output:
+        economy, endowment = _without_inputs(economy)
     if settings.capital and settings.deficits == "portfolio" and economy.capital_income.sum() <= 0:
         raise InputError(
             "economy.deficits is 'portfolio', but there is no capital income to pool. Add "
             "'capital_income' to the table 'production', or set economy.capital = false."
         )
-    return Structure(economy, np.ascontiguousarray(mean(by_cell("work_from_home"), jobs)))
+    at_home = np.ascontiguousarray(mean(by_cell("work_from_home"), jobs))
+    return Structure(economy, at_home, endowment)
+
+
+def _without_inputs(economy: TradeEconomy) -> tuple[TradeEconomy, Floats]:
+    """All output becomes value added. Trade shares and each place's factors stay as they were.
+
+    Gross output would overstate the factors of places with long supply chains, such as China.
+    """
+    factors = economy.labour_shares + economy.capital_shares
+    value_added = economy.labour_income + economy.capital_income
+    direct = replace(
+        economy,
+        flows=economy.flows * (value_added.sum() / economy.output.sum()),
+        labour_shares=ratio(economy.labour_shares, factors, otherwise=1.0),
+        capital_shares=ratio(economy.capital_shares, factors),
+        input_shares=0 * economy.input_shares,
+    )
+    return direct, value_added / direct.output.sum(axis=0)
 
 
 def _groups(settings: Economy, described: pd.DataFrame) -> tuple[list[str], Floats]:
@@ -67,7 +87,7 @@ def _groups(settings: Economy, described: pd.DataFrame) -> tuple[list[str], Floa
     if isinstance(settings.sectors, dict):
         group_of = _own_groups(settings.sectors, sectors)
     elif settings.sectors == "grouped" and "group" in described:
-        group_of = [group or sector for sector, group in described["group"].items()]
+        group_of = [str(group or sector) for sector, group in described["group"].items()]
     else:
         group_of = sectors
     groups = sorted(set(group_of))

@@ -12,7 +12,7 @@
     const width = box.clientWidth;
     if (spec.facet) {
       spec.columns = Math.max(2, Math.floor(width / 165));
-      spec.spec.width = Math.floor(width / spec.columns) - 56;
+      spec.spec.width = Math.floor((width - 10) / spec.columns) - 46;
     } else {
       const map = spec.layer?.[0].projection || spec.projection;
       for (const part of [spec, ...(spec.layer || [])]) {

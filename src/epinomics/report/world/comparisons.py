@@ -35,14 +35,13 @@ def role_of_trade(facts: Facts) -> Section:
             data, "deaths", f"Cumulative deaths{unit}", "case", ["Trade", "Autarky"], dashed=True
         )
 
-    size, unit = unit_of(deaths.to_numpy().max())
     against = "Each is measured against the same world with no epidemic."
     return Section(
         "The role of trade",
         f"If no place traded, the welfare loss under '{facts.baseline}' would be "
-        f"{facts.mean(welfare['Autarky']):.2f}% instead of {facts.mean(welfare['Trade']):.2f}%, and "
-        f"{amount(abs(saved))} {'more' if saved >= 0 else 'fewer'} people would die. Trade lowers "
-        f"the welfare loss in {helped} of {len(welfare)} places.",
+        f"{facts.mean(welfare['Autarky']):.2f}% instead of {facts.mean(welfare['Trade']):.2f}%, "
+        f"and {amount(abs(saved))} {'more' if saved >= 0 else 'fewer'} people would die. Trade "
+        f"lowers the welfare loss in {helped} of {len(welfare)} places.",
         [
             Chart(
                 "trade-welfare", "Welfare loss", against, lambda: dots(welfare, "Welfare loss, %")
@@ -52,7 +51,7 @@ def role_of_trade(facts: Facts) -> Section:
                 "trade-deaths-by-place",
                 "Total deaths",
                 "Trade acts on deaths only by moving workers between sectors.",
-                lambda: dots(deaths / size, f"Deaths{unit}"),
+                lambda: dots(deaths, "Deaths", log=True),
             ),
             Chart("trade-deaths", "Deaths over time", "All places together.", over_time),
         ],
@@ -88,7 +87,8 @@ def income_support(facts: Facts) -> Section:
             Chart(
                 "support-generosity",
                 "Generosity and its effect",
-                "Each point is a place.",
+                "Each point is a place. Debts are fixed as shares of world output, which recovers, "
+                "so lenders earn a high real return.",
                 lambda: scatter(points, "Lost wages replaced, %", axis),
             ),
         ],
@@ -109,8 +109,9 @@ def sensitivity(facts: Facts) -> Section:
     welfare, deaths = table["welfare_loss_pct"], table["deaths"]
     return Section(
         "Sensitivity",
-        f"Over these cases the welfare loss under '{facts.baseline}' runs from {welfare.min():.2f}% "
-        f"to {welfare.max():.2f}%, and deaths from {amount(deaths.min())} to {amount(deaths.max())}.",
+        f"Over these cases the welfare loss under '{facts.baseline}' runs from "
+        f"{welfare.min():.2f}% to {welfare.max():.2f}%, and deaths from {amount(deaths.min())} to "
+        f"{amount(deaths.max())}.",
         [
             Table.of(
                 "The baseline policy under other assumptions",

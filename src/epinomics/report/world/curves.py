@@ -58,6 +58,15 @@ def over_time(facts: Facts) -> Section:
     def curve(data: alt.InlineData, value: str, axis: str, steps: bool = False) -> Drawing:
         return lines(data, value, axis, "policy", facts.policies, choose=choose, steps=steps)
 
+    def people(value: str) -> Drawing:
+        """On a log scale if one policy would otherwise flatten the rest."""
+        deaths = facts.tables["policies"]["deaths"]
+        top = 1e5 if deaths.max() > 10 * deaths.min() else None
+        axis = "Per 100,000 people"
+        return lines(
+            epidemic(), value, axis, "policy", facts.policies, choose=choose, log_up_to=top
+        )
+
     return Section(
         "Over time",
         f"Transmission and containment stop after {facts.end.day} {facts.end:%B %Y}. Those who are "
@@ -67,13 +76,13 @@ def over_time(facts: Facts) -> Section:
                 "infectious",
                 "People infectious",
                 "On the day.",
-                lambda: curve(epidemic(), "infectious", "Per 100,000 people"),
+                lambda: people("infectious"),
             ),
             Chart(
                 "deaths",
                 "Deaths",
                 "Since the start.",
-                lambda: curve(epidemic(), "deaths", "Per 100,000 people"),
+                lambda: people("deaths"),
             ),
             Chart(
                 "containment",
@@ -105,8 +114,9 @@ def record_caution(facts: Facts) -> list[str]:
         return []
     return [
         f"By the last day on record the model has {amount(final['Model'].sum())} deaths under "
-        f"'{facts.baseline}', against {amount(final['Observed'].sum())} observed. It has one "
-        "reproduction number per place, and no seasons, variants, vaccines or travel."
+        f"'{facts.baseline}', against {amount(final['Observed'].sum())} observed; the rest of "
+        "its toll comes later. It has one R0 per place, and no seasons, variants, vaccines or "
+        "travel."
     ]
 
 
@@ -154,6 +164,14 @@ def against_record(facts: Facts) -> Section:
             f"Means over the epidemic under '{facts.baseline}'. Above 1 it grows.",
             lambda: dots(reproduction, "People infected by one case", rule=1),
         ),
+        Chart(
+            "first-infections",
+            "First infections",
+            "A large number is the fit's way of making up for waves that the model lacks.",
+            lambda: dots(
+                facts.places[["first_infections"]], "People, the day before onset", log=True
+            ),
+        ),
         Table.of("The fit in each place", facts.places, columns, folded=True),
     ]
     if fit["r_squared"] is None:
@@ -162,15 +180,13 @@ def against_record(facts: Facts) -> Section:
         )
     most = f" The {_MOST_PANELS} largest places." * (len(facts.places) > _MOST_PANELS)
     blocks[:0] = [
+        Chart("fit", "Deaths in all places", f"The model under '{facts.baseline}'.", total, True),
         Chart(
             "fit-by-place",
             "Cumulative deaths in each place",
             f"Each has its own scale.{most}",
             panels,
             True,
-        ),
-        Chart(
-            "fit", "Cumulative deaths in all places", f"The model under '{facts.baseline}'.", total
         ),
     ]
     return Section(

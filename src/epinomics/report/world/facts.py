@@ -83,6 +83,7 @@ class Facts:
         lives = self.places["value_of_life"]
         return (
             f"Welfare values a statistical life at {self.life}, and by income elsewhere, from "
-            f"{amount(lives.min())} ({lives.idxmin()}) to {amount(lives.max())} ({lives.idxmax()}). "
-            "Another value can change which policy is best; set welfare.value_of_life."
+            f"{amount(lives.min())} ({lives.idxmin()}) to {amount(lives.max())} "
+            f"({lives.idxmax()}). Another value can change which policy is best; set "
+            "welfare.value_of_life."
         )

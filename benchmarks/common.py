@@ -1,0 +1,77 @@
+"""Timing, and the lines that benchmarks print."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+from epinomics.models.world.calibration import calibrate, fit_epidemic
+from epinomics.models.world.simulation import check
+from epinomics.runs.inputs import read_inputs
+from epinomics.runs.scenario import open_scenario
+
+
+@dataclass
+class Line:
+    """One measurement beside its target."""
+
+    what: str
+    measured: float
+    target: float
+    unit: str
+    at_least: bool = False
+
+    def __str__(self):
+        met = self.measured >= self.target if self.at_least else self.measured <= self.target
+        target = f"{'at least' if self.at_least else 'at most'} {self.target:g}"
+        measured = f"{float(f'{self.measured:.3g}'):g} {self.unit}"
+        return f"{self.what:<62}{measured:>12}   {target:<16}{'met' if met else 'MISSED'}"
+
+
+def best_time(work, repeats=3):
+    """The least of several timings in seconds, and the answer."""
+    times = []
+    for _ in range(repeats):
+        started = time.perf_counter()
+        answer = work()
+        times.append(time.perf_counter() - started)
+    return min(times), answer
+
+
+def process(*arguments, repeats=3):
+    """Seconds, peak gigabytes and output of a Python process, after a run that warms the caches."""
+    runs = []
+    with tempfile.TemporaryDirectory() as folder:
+        for _ in range(repeats + 1):
+            with (Path(folder) / "output").open("w+") as output:
+                started = time.perf_counter()
+                child = subprocess.Popen(
+                    [sys.executable, *arguments],
+                    cwd=folder,
+                    stdout=output,
+                    stderr=subprocess.DEVNULL,
+                )
+                _, status, usage = os.wait4(child.pid, 0)
+                seconds = time.perf_counter() - started
+                if status:
+                    raise SystemExit(f"This failed: python {' '.join(arguments)}")
+                output.seek(0)
+                peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9
+                runs.append((seconds, peak, output.read()))
+    return min(runs[1:])
+
+
+def command(*arguments, repeats=3):
+    """The same for the command line."""
+    return process("-m", "epinomics", *arguments, repeats=repeats)
+
+
+def calibrated(scenario, overrides=None):
+    """A scenario's world, and its policies' plans."""
+    opened = open_scenario(scenario, overrides)
+    ready = check(opened.settings, read_inputs(opened).tables)
+    fit = fit_epidemic(ready.settings.disease, ready.observed)
+    return calibrate(ready.settings, ready.observed, ready.structure, fit), ready.plans

@@ -1,0 +1,15 @@
+"""Print each measurement beside its target: python benchmarks/run.py [NAME ...]."""
+
+import sys
+import warnings
+from importlib import import_module
+
+import epinomics
+
+NAMES = ("world",)
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", epinomics.EpinomicsWarning)
+    for name in sys.argv[1:] or NAMES:
+        for line in import_module(name).lines():
+            print(line, flush=True)

@@ -1,0 +1,35 @@
+"""The trade solver, one path of `world`, and the commands."""
+
+import numpy as np
+from common import Line, best_time, calibrated, command, process
+from textbook import Textbook
+
+from epinomics.models.world.losses import measure
+from epinomics.models.world.paths import PathSolver
+
+FIFTY_SECTORS = """
+import epinomics
+from epinomics.datasets.publishers.wiod import world_table
+economy = epinomics.TradeEconomy.from_tables(**world_table(), elasticity=4)
+base = epinomics.solve_trade(economy).economy
+assert base.flows.shape == (50, 44, 44)
+print(epinomics.solve_trade(base, trade_costs=1.25, labour={"CHN": 0.8}).seconds)
+"""
+
+
+def lines():
+    world, plans = calibrated("world-paper")
+    solver, plan = PathSolver(world), plans["actual"]
+    fast, ours = best_time(lambda: measure(world, solver.solve(plan)), 50)
+    slow, theirs = best_time(lambda: Textbook(world).solve(plan))
+    names = ("deaths", "income_loss_pct", "welfare_loss_pct")
+    gap = max(np.abs(getattr(ours, name) / getattr(theirs, name) - 1).max() for name in names)
+    what = f"One path: textbook ({slow:.2f} s) over compiled ({1000 * fast:.1f} ms)"
+    yield Line(what, slow / fast, 100, "x", at_least=True)
+    yield Line("  largest relative gap in any country's deaths or losses", gap, 1e-6, "")
+    _, peak, seconds = process("-c", FIFTY_SECTORS)
+    yield Line("One equilibrium, 44 regions x 50 sectors", float(seconds), 2, "s")
+    yield Line("  peak memory of the whole process", peak, 1, "GB")
+    yield Line("epinomics --help", command("--help")[0], 0.3, "s")
+    yield Line("epinomics demo", command("demo")[0], 6, "s")
+    yield Line("epinomics run world-paper", command("run", "world-paper")[0], 10, "s")

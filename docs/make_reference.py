@@ -1,0 +1,54 @@
+"""Write reference.md from the models' own schemas."""
+
+from pathlib import Path
+
+from epinomics.models.validation import describe, sections_in
+from epinomics.runs.registry import MODELS, model_named
+from epinomics.runs.template import toml_value
+
+
+def default_of(schema, key):
+    for part in key.split("."):
+        if part in schema.model_fields:
+            field = schema.model_fields[part]
+            schema = next(sections_in(field.annotation), schema)
+    if field.is_required():
+        return "required"
+    value = field.get_default(call_default_factory=True)
+    if value is None or isinstance(value, dict):
+        return ""
+    return f"`{value:.6g}`" if isinstance(value, float) else f"`{toml_value(value)}`"
+
+
+def reference():
+    lines = ["# Reference", "", "Generated from the schemas by `python docs/make_reference.py`."]
+    for name in MODELS:
+        model = model_named(name)
+        lines += [
+            "",
+            f"## `{name}`: scenario keys",
+            "",
+            "| Key | Default | Meaning |",
+            "| --- | --- | --- |",
+        ]
+        for key, meaning in describe(model.settings).items():
+            lines.append(f"| `{key}` | {default_of(model.settings, key)} | {meaning} |")
+        lines += ["", f"## `{name}`: input tables"]
+        for table in model.tables:
+            lines += [
+                "",
+                f"### `{table.name}`" + " (optional)" * table.optional,
+                "",
+                table.description,
+            ]
+            lines += ["", "| Column | Type | Meaning |", "| --- | --- | --- |"]
+            for column in table.columns:
+                kind = (
+                    column.kind + ", optional" * column.optional + ", may be blank" * column.blanks
+                )
+                lines.append(f"| `{column.name}` | {kind} | {column.description} |")
+    return "\n".join(lines) + "\n"
+
+
+if __name__ == "__main__":
+    Path(__file__).with_name("reference.md").write_text(reference(), encoding="utf-8")

@@ -1,0 +1,53 @@
+"""The manual's examples run, and its reference is current."""
+
+import re
+import runpy
+import tomllib
+from pathlib import Path
+
+import pytest
+
+import epinomics
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(language):
+    return [
+        pytest.param(code, id=f"{page.stem}-{number}")
+        for page in PAGES
+        for number, code in enumerate(
+            re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.S)
+        )
+    ]
+
+
+@pytest.mark.parametrize("code", blocks("python"))
+def test_python_examples_run(code, tmp_path, monkeypatch, request):
+    if "demo" not in code:
+        request.getfixturevalue("real_data")
+    monkeypatch.chdir(tmp_path)
+    assert "assert " in code
+    exec(code, {})
+
+
+@pytest.mark.parametrize("code", blocks("toml"))
+def test_scenario_examples_are_valid(code, request):
+    scenario = {"model": "world", "data": "world-covid"} | tomllib.loads(code)
+    if isinstance(scenario["data"], dict):  # Its files are the reader's own.
+        scenario["data"] = scenario["data"]["dataset"]
+    if scenario["data"] != "demo":
+        request.getfixturevalue("real_data")
+    assert (epinomics.check(scenario)["rows"] > 0).all()
+
+
+def test_links_lead_somewhere():
+    for page in PAGES:
+        for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8")):
+            assert (page.parent / target).exists(), f"{page.name}: {target}"
+
+
+def test_the_reference_is_current():
+    generated = runpy.run_path(str(ROOT / "docs" / "make_reference.py"))["reference"]()
+    assert (ROOT / "docs" / "reference.md").read_text(encoding="utf-8") == generated

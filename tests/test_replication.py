@@ -1,0 +1,56 @@
+"""`epinomics replicate` against a separate calculation on the same files."""
+
+import json
+
+import pytest
+
+from epinomics.models.base import Figure
+from epinomics.runs.replication import judge
+
+# The value and its tolerance.
+INDEPENDENT = {
+    "world": {
+        "nafta.welfare_mexico": (1.3121, 0.002),
+        "nafta.welfare_canada": (-0.0638, 0.002),
+        "nafta.welfare_usa": (0.0848, 0.002),
+        "nafta.imports_mexico": (118.28, 0.02),
+        "fit.r_squared": (0.859, 0.01),
+        "fit.nrmsd": (0.249, 0.01),
+        "income_loss": (2.869, 0.03),
+        "welfare_loss": (2.359, 0.03),
+        "welfare_loss_simple": (1.672, 0.03),
+        "autarky.income_loss": (2.933, 0.03),
+        "autarky.welfare_loss": (2.435, 0.03),
+        "deaths_saved_by_trade": (0.43, 0.2),
+        "no_capital.welfare_loss": (4.018, 0.06),
+        "no_capital_no_io.welfare_loss": (3.957, 0.06),
+        "income_support.welfare_loss": (2.320, 0.03),
+        "no_reinfection.welfare_loss": (2.321, 0.03),
+        "mortality_3pct.welfare_loss": (2.435, 0.03),
+        "r0_up_10pct.welfare_loss": (2.645, 0.03),
+    },
+}
+
+
+@pytest.mark.parametrize("model", INDEPENDENT)
+def test_figures_are_within_tolerance(real_data, cli, model):
+    rows = {row["id"]: row for row in json.loads(cli("replicate", model, "--json").out)}
+    expected = {f"{model}.{name}": pair for name, pair in INDEPENDENT[model].items()}
+    assert {name: rows[name]["ours"] for name in expected} == {
+        name: pytest.approx(value, abs=tolerance) for name, (value, tolerance) in expected.items()
+    }
+    assert all(bool(row["reason"]) == (row["status"] == "differs") for row in rows.values())
+
+
+@pytest.mark.parametrize(
+    ("printed", "ours", "status"),
+    [
+        ("2.00", 2.09, "matches"),
+        ("2.00", 2.11, "differs"),
+        ("0.08", 0.0848, "matches"),
+        ("0.080", 0.0848, "differs"),
+        (None, 1.0, "unpublished"),
+    ],
+)
+def test_a_match_is_within_five_percent_or_equal_as_printed(printed, ours, status):
+    assert judge("world", Figure("x", "", printed, ours))["status"] == status

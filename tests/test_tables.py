@@ -1,0 +1,161 @@
+"""Reading tables as people save them, and writing them safely."""
+
+import gzip
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from epinomics import EpinomicsWarning, InputError
+from epinomics.tables.boundaries import outlines, read_geojson
+from epinomics.tables.checking import read_table
+from epinomics.tables.schema import Column, Conventions, TableSchema
+from epinomics.tables.writing import column_kinds, read_saved, write_csv
+
+SCHEMA = TableSchema(
+    "t",
+    "",
+    ("place", "date"),
+    (
+        Column("place", "text", "Where."),
+        Column("date", "date", "When."),
+        Column("new_cases", "number", "How many.", blanks=True, low=0),
+        Column("share", "number", "A share.", optional=True, low=0, high=1),
+    ),
+)
+CLEAN = """place,date,new_cases,share
+NA,2020-03-04,1234.5,0.35
+01001,2020-03-25,,0
+Zoë,2020-03-04,2,1
+"""
+
+
+@pytest.fixture(scope="module")
+def read(tmp_path_factory):
+    path = tmp_path_factory.mktemp("tables") / "t.csv"
+
+    def reader(content, **conventions):
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return read_table(path, SCHEMA, Conventions(**conventions))
+
+    return reader
+
+
+def test_codes_stay_text_and_missing_is_not_zero(read):
+    table = read(CLEAN)
+    assert table["place"].tolist() == ["NA", "01001", "Zoë"]
+    np.testing.assert_array_equal(table["new_cases"], [1234.5, np.nan, 2])
+    assert table.index.tolist() == [2, 3, 4]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        CLEAN.encode("utf-8-sig"),
+        CLEAN.encode("utf-16"),
+        CLEAN.encode("utf-16-le"),
+        CLEAN.encode("cp1252"),
+        gzip.compress(CLEAN.encode(), mtime=0),
+        CLEAN.replace("\n", "\r\n"),
+        CLEAN.replace("\n", "\r"),
+        CLEAN.replace(",", "\t"),
+        CLEAN.replace(",", ", "),
+        CLEAN.replace("\n", ",,\n"),
+        CLEAN.replace(",", ";").replace(".", ",").replace("1234", "1.234"),
+        CLEAN.replace("1234.5", '"1,234.5"').replace("0.35", "35%").replace(",,", ",n/a,"),
+        CLEAN.replace("place,date,new_cases", " Place,DATE,New cases"),
+        CLEAN.replace("2020-03-04", "04/03/2020").replace("2020-03-25", "25/03/2020"),
+        CLEAN.replace("2020-03-04", "3/4/20").replace("2020-03-25", "3/25/20"),
+        CLEAN.replace("2020-03-04", "4 March 2020").replace("2020-03-25", "43915"),
+        CLEAN.replace("2020-03-04", "2020-W10-3").replace("03-25", "03-25 00:00:00"),
+        "sep=,\n" + CLEAN,
+        "Cases, by place\n\n" + CLEAN.replace("\nZ", "\n,,,\nZ") + "\nSource: a ministry\n",
+    ],
+    ids=lambda _: "",
+)
+def test_saved_forms_read_the_same(read, content):
+    pd.testing.assert_frame_equal(*(read(c).reset_index(drop=True) for c in (content, CLEAN)))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("0.35", "35", r"t\.csv, row 2, column 'share': 35 is outside 0 to 1"),
+        ("1234.5", "many", "row 2, column 'new_cases': 'many' is not a number"),
+        ("1234.5", "inf", "'inf' is not a number"),
+        ("1234.5", "-1", "-1 is below 0"),
+        ("1234.5", "1,234.5", "row 2: more cells than the header"),
+        ("2,1\n", "2,1,1,1,1,1\n", "row 4: too many cells"),
+        ("Zoë", '"Zoë', "row 4: .* never closed"),
+        ("2020-03-25", "2021-W53", "row 3, column 'date': '2021-W53' is not a date"),
+        ("2020-03-04", "03/04/2020", "Set reading.date_order"),
+        ("Zoë", "NA", "rows 2 and 4: each has place 'NA' and date '2020-03-04'"),
+        ("01001", "", "row 3, column 'place': the value is missing"),
+        ("new_cases", "cases", "no column 'new_cases'.*'cases'"),
+        ("share", "date", "'date' appears twice"),
+        (CLEAN, "", "is empty"),
+        (CLEAN, "PK\x03\x04", "Save the table as CSV"),
+    ],
+)
+def test_bad_cells_are_located(read, old, new, message):
+    with pytest.raises(InputError, match=message):
+        read(CLEAN.replace(old, new))
+
+
+def test_what_is_ambiguous_is_refused_until_it_is_stated(read):
+    content = "place;date;new_cases\nA;03/04/2020;1.234\n"
+    with pytest.raises(InputError, match=r"row 2, column 'new_cases'.*reading\.decimal_mark"):
+        read(content)
+    table = read(content, decimal_mark=",", date_order="day-first")
+    assert table.iloc[0].tolist() == ["A", pd.Timestamp("2020-04-03"), 1234]
+
+
+def test_a_misspelt_optional_column_is_reported(read):
+    with pytest.warns(EpinomicsWarning, match="'shares' is not used. Did you mean 'share'"):
+        read(CLEAN.replace("share", "shares"))
+
+
+def test_a_dataframe_is_left_as_it_was():
+    frame = pd.DataFrame({"Place": [" A "], "date": ["2020-01-31"], "new_cases": ["7"]}, index=[9])
+    before = frame.copy()
+    assert read_table(frame, SCHEMA).iloc[0].tolist() == ["A", pd.Timestamp("2020-01-31"), 7]
+    pd.testing.assert_frame_equal(frame, before)
+
+
+@given(st.integers(0, len(CLEAN)), st.integers(0, 12), st.binary(max_size=6))
+def test_damage_gives_a_table_or_our_error(read, at, removed, added):
+    try:
+        outcome = read(CLEAN.encode()[:at] + added + CLEAN.encode()[at + removed :])
+    except InputError as error:
+        outcome = str(error)
+    assert "t.csv" in outcome if isinstance(outcome, str) else len(outcome) > 0
+
+
+@given(
+    st.lists(st.tuples(st.text("=+-@'\",;\t\n aé1NA"), st.floats(allow_infinity=False)), min_size=1)
+)
+def test_written_text_is_inert_and_reads_back(tmp_path_factory, rows):
+    path = tmp_path_factory.getbasetemp() / "written.csv"
+    table = pd.DataFrame(rows, columns=["name", "value"])
+    write_csv(table, path)
+    pd.testing.assert_frame_equal(read_saved(path, column_kinds(table)), table, check_exact=True)
+    cells = pd.read_csv(path, dtype=str, keep_default_na=False, skip_blank_lines=False)["name"]
+    assert not cells.str.match(r"[=+\-@\t]").any()
+
+
+def test_geojson_needs_names_and_degrees(tmp_path):
+    def saved(size, **extra):
+        ring = [[0, 0], [size, 0], [0, size], [0, 0]]
+        feature = {"geometry": {"type": "Polygon", "coordinates": [ring]}, **extra}
+        (tmp_path / "b.json").write_text(json.dumps({"features": [feature]}))
+        return read_geojson(tmp_path / "b.json")
+
+    assert saved(2, properties={"Place": "A"})["place"].tolist() == ["A"]
+    assert outlines(saved(2, id="A"))[0].area == 2
+    with pytest.raises(InputError, match="feature 1: give it a 'place' property"):
+        saved(2)
+    with pytest.raises(InputError, match="not in degrees"):
+        outlines(saved(400_000, id="A"))
