@@ -14,6 +14,7 @@ _HOMES = {
     "Result": "runs.result",
     "run": "runs.running",
     "check": "runs.running",
+    "optimize": "runs.running",
     "load": "runs.result",
     "new": "runs.template",
     "replicate": "runs.replication",
@@ -36,6 +37,7 @@ __all__ = [
     "dataset",
     "load",
     "new",
+    "optimize",
     "replicate",
     "run",
     "solve_trade",
@@ -55,7 +57,7 @@ if TYPE_CHECKING:
     from epinomics.runs.registry import dataset
     from epinomics.runs.replication import replicate
     from epinomics.runs.result import Result, load
-    from epinomics.runs.running import check, run
+    from epinomics.runs.running import check, optimize, run
     from epinomics.runs.template import new
 else:
 

@@ -10,7 +10,7 @@ import typer
 import epinomics
 from epinomics.cli import data
 from epinomics.cli.options import Charts, Json, Out, ScenarioName, Set, new_app
-from epinomics.cli.printing import deliver, print_json, print_table, records, result_name
+from epinomics.cli.printing import deliver, print_json, print_table, records
 from epinomics.errors import EpinomicsError, InputError
 from epinomics.support.messages import announce, warnings_to
 
@@ -73,8 +73,37 @@ def run(
     Example: epinomics run world-demo --set disease.r0_scale=1.1
     """
     overrides = _overrides(assignments)
-    name = result_name(scenario)
-    deliver(lambda: epinomics.run(scenario, overrides=overrides), name, out, charts, as_json)
+    deliver(
+        lambda: epinomics.run(scenario, overrides=overrides), scenario, "", out, charts, as_json
+    )
+
+
+@app.command()
+def optimize(
+    scenario: ScenarioName,
+    goal: Annotated[str, typer.Option("--goal", metavar="GOAL", help="planner, nash or frontier.")],
+    out: Out = None,
+    assignments: Set = None,
+    charts: Charts = None,
+    as_json: Json = False,
+) -> None:
+    """Find the best policy and write a report.
+
+    planner: the best for all places together (--set optimize.per_place=true lets it differ by
+    place). nash: each place's best response to the others. frontier: deaths against lost income
+    (--set optimize.place=CODE for one place).
+
+    Example: epinomics optimize world-demo --goal nash
+    """
+    overrides = _overrides(assignments)
+    deliver(
+        lambda: epinomics.optimize(scenario, goal, overrides=overrides),
+        scenario,
+        f"-{goal}",
+        out,
+        charts,
+        as_json,
+    )
 
 
 @app.command()

@@ -12,7 +12,8 @@ from epinomics.support.wording import count, listing
 app = new_app("List, download or verify the public data.\n\nExample: epinomics data list")
 
 Names = Annotated[
-    list[str] | None, typer.Argument(metavar="[NAME]...", help="Files or folders. By default all.")
+    list[str] | None,
+    typer.Argument(metavar="[NAME]...", help="Datasets, folders or files. By default all."),
 ]
 
 
@@ -24,10 +25,10 @@ def list_files(names: Names = None, as_json: Json = False) -> None:
     """
     from dataclasses import asdict
 
-    from epinomics.datasets.catalogue import select
     from epinomics.datasets.download import local_copy
+    from epinomics.runs.registry import catalogued
 
-    found = [(entry, local_copy(entry)) for entry in select(names or ())]
+    found = [(entry, local_copy(entry)) for entry in catalogued(names)]
     if as_json:
         print_json([asdict(entry) | {"path": path and str(path)} for entry, path in found])
         return
@@ -41,12 +42,12 @@ def list_files(names: Names = None, as_json: Json = False) -> None:
 def fetch(names: Names = None) -> None:
     """Download files now, for later use with no network.
 
-    Example: epinomics data fetch world-economy covid-world
+    Example: epinomics data fetch world-covid
     """
-    from epinomics.datasets.catalogue import select
     from epinomics.datasets.download import fetch_all
+    from epinomics.runs.registry import catalogued
 
-    entries = select(names or ())
+    entries = catalogued(names)
     fetch_all(entry.name for entry in entries)
     print(f"{count(len(entries), 'file')} here and checked.")
 
@@ -57,10 +58,10 @@ def verify(names: Names = None, as_json: Json = False) -> None:
 
     Example: epinomics data verify
     """
-    from epinomics.datasets.catalogue import select
     from epinomics.datasets.download import condition
+    from epinomics.runs.registry import catalogued
 
-    states = {entry.name: condition(entry) for entry in select(names or ())}
+    states = {entry.name: condition(entry) for entry in catalogued(names)}
     if as_json:
         print_json([{"name": name, "status": state} for name, state in states.items()])
     else:

@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from epinomics.errors import InputError
+from epinomics.support.messages import announce
 from epinomics.support.text import text_table
 
 if TYPE_CHECKING:
@@ -31,24 +33,36 @@ def records(table: "pd.DataFrame") -> object:
 
 
 def deliver(
-    work: Callable[[], "Result"], name: str, out: Path | None, charts: str | None, as_json: bool
+    work: Callable[[], "Result"],
+    scenario: str,
+    suffix: str,
+    out: Path | None,
+    charts: str | None,
+    as_json: bool,
 ) -> None:
     """Check the destination first, so that no long run ends in a refusal; then save and print."""
-    from epinomics.runs.folder import check_destination
+    from epinomics.runs.folder import check_destination, read_record
     from epinomics.runs.result import check_chart_format
 
-    folder = out or Path("results") / name
+    folder = out or Path("results") / (_result_name(scenario) + suffix)
+    earlier = read_record(folder)
+    if earlier and Path(scenario).resolve() in [
+        (folder / f).resolve() for f in earlier.get("files", ())
+    ]:
+        raise InputError(f"{scenario} is part of the result in {folder}. Choose another --out.")
     check_chart_format(charts)
     check_destination(folder)
     result = work()
     report = result.save(folder, charts=charts)
+    if earlier:
+        announce(f"Replaced the earlier result in {folder}.")
     if as_json:
         print_json(result.summary)
     else:
         print(f"{result!r}\n\nReport: {report}")
 
 
-def result_name(scenario: str) -> str:
+def _result_name(scenario: str) -> str:
     """The default folder's name: a scenario.toml is known by the folder that holds it."""
     path = Path(scenario).resolve()
     return (path.parent.name if path.stem == "scenario" else path.stem) or "scenario"

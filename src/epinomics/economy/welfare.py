@@ -47,10 +47,15 @@ def consumption_for(
         )
 
     low, high = -12.0, 200 / max(risk_aversion, 1)
-    if not implied(low) < value < implied(high):
+    if value <= implied(low):
         raise InputError(
-            f"A value of life of {amount(value)} is out of reach. With this income and risk "
-            f"aversion it must lie above {amount(implied(low))}, a person's discounted income, "
-            f"and below {implied(high):.3g}. Give it in whole units of money, not in millions."
+            f"welfare.value_of_life is {amount(value)}, but must exceed a person's discounted "
+            f"income, {amount(implied(low))}. Give it in whole units of money, not in millions."
+        )
+    if value >= implied(high):
+        raise InputError(
+            f"welfare.value_of_life is {amount(value)}, but with a risk aversion of "
+            f"{risk_aversion:g} it cannot exceed {amount(implied(high))}. Lower it, or raise "
+            "welfare.risk_aversion."
         )
     return float(np.exp(brentq(lambda q: np.log(implied(q) / value), low, high, xtol=1e-13)))

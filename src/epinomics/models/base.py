@@ -55,6 +55,8 @@ class Scenario(Section):
     data: str | dict[str, str]
     """A dataset's name, "demo", or a table that gives a file for each of the model's tables.
     In that table, `dataset` names a dataset that supplies the tables you leave out."""
+    synthetic: bool = False
+    """Labels results as invented, as the demo's always are. Turn it off when your data are in."""
     reading: Reading = Reading()
 
 
@@ -71,12 +73,16 @@ class Outcomes:
 
 @dataclass(frozen=True)
 class Output:
-    """A model's answer. `settings` is the scenario with the defaults that came from the data."""
+    """A model's answer. `settings` is the scenario with the defaults that came from the data.
+
+    `scenarios` are saved beside the tables, each as a file that `run` takes.
+    """
 
     settings: Scenario
     summary: dict[str, Any]
     tables: Tables
     solver: dict[str, Any] = field(default_factory=dict)
+    scenarios: dict[str, Scenario] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -93,8 +99,8 @@ class Figure:
 class Workbench(Protocol):
     """How a model's replication reaches the data and the code that users run."""
 
-    def run(self, scenario: str, overrides: Mapping[str, Any]) -> Output:
-        """Run a built-in scenario."""
+    def run(self, scenario: str, overrides: Mapping[str, Any], goal: str | None = None) -> Output:
+        """Run a built-in scenario, or optimize it."""
 
     def dataset(self, name: str) -> Tables:
         """A dataset's tables."""
@@ -115,3 +121,11 @@ class Model(Generic[Settings]):
     check: Callable[[Settings, Tables], object]
     simulate: Callable[[Settings, Tables], Output]
     replicate: Callable[[Workbench], list[Figure]]
+    goals: tuple[str, ...] = ()
+    optimize: Callable[[Settings, Tables, str], Output] | None = None
+
+    def answer(self, settings: Settings, tables: Tables, goal: str | None) -> Output:
+        """Simulate, or optimize if there is a goal."""
+        if goal is None or self.optimize is None:
+            return self.simulate(settings, tables)
+        return self.optimize(settings, tables, goal)

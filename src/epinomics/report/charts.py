@@ -21,7 +21,8 @@ def inline(table: pd.DataFrame) -> alt.InlineData:
     """A table embedded as CSV, which is a third the size of JSON and has no limit on rows."""
     types = {"number": "number", "integer": "number", "date": "date", "flag": "boolean"}
     parse = {name: types.get(kind, "string") for name, kind in column_kinds(table).items()}
-    text = table.to_csv(index=False, float_format="%.6g", lineterminator="\n")
+    flags = {name: int for name, kind in parse.items() if kind == "boolean"}
+    text = table.astype(flags).to_csv(index=False, float_format="%.6g", lineterminator="\n")
     return alt.InlineData(values=text, format=alt.CsvDataFormat(type="csv", parse=parse))
 
 
@@ -42,8 +43,8 @@ def scale_of(labels: Sequence[str], values: Sequence[Any] = COLOURS) -> alt.Scal
 
 def legend_of(labels: Sequence[str], **style: Any) -> alt.Legend | None:
     """A legend that fits a phone, or none for a single series."""
-    one_row = sum(len(label) + 5 for label in labels) < 45
-    return alt.Legend(title=None, columns=0 if one_row else 2, **style) if len(labels) > 1 else None
+    columns = 0 if sum(len(label) + 5 for label in labels) < 42 else 2 if len(labels) > 2 else 1
+    return alt.Legend(title=None, columns=columns, **style) if len(labels) > 1 else None
 
 
 def time_axis(ticks: int = 6) -> alt.X:
@@ -115,7 +116,9 @@ def _rows(labels: Sequence[str], grid: bool = False) -> alt.Y:
     return alt.Y("label:N", scale=alt.Scale(domain=list(labels)), axis=axis)
 
 
-def bars(values: "pd.Series[float]", axis: str, *, coloured: bool = False) -> Drawing:
+def bars(
+    values: "pd.Series[float]", axis: str, *, coloured: bool = False, good_if_positive: bool = False
+) -> Drawing:
     """A bar per label. `coloured` bars are few: each has its own colour and shows its value."""
     labels = values.index.tolist()
     table = pd.DataFrame({"label": labels, "value": values.to_numpy()})
@@ -125,7 +128,9 @@ def bars(values: "pd.Series[float]", axis: str, *, coloured: bool = False) -> Dr
     )
     x = alt.X("value:Q", title=axis, axis=alt.Axis(tickCount=5))
     if not coloured:
-        colour = alt.condition("datum.value < 0", alt.value(BLUE), alt.value(ORANGE))
+        colour = alt.condition(
+            f"datum.value {'>' if good_if_positive else '<'} 0", alt.value(BLUE), alt.value(ORANGE)
+        )
         return base.mark_bar(height=10).encode(x=x, color=colour)
     room = alt.Scale(domain=[min(values.min(), 0), max(values.max() * 1.18, 1e-9)], nice=False)
     bar = base.mark_bar(height=20).encode(
@@ -140,14 +145,20 @@ def bars(values: "pd.Series[float]", axis: str, *, coloured: bool = False) -> Dr
 
 
 def dots(
-    table: pd.DataFrame, axis: str, *, rule: float | None = None, log: bool = False
+    table: pd.DataFrame,
+    axis: str,
+    *,
+    rule: float | None = None,
+    log: bool = False,
+    zero: bool = True,
 ) -> Drawing:
     """A row per index label and a marker per column, sorted by the first column."""
     series = table.columns.tolist()
     labels = table.sort_values(series[0], ascending=False).index.tolist()
     long = table.rename_axis(index="label", columns="series").melt(ignore_index=False).reset_index()
     base = alt.Chart(inline(long.dropna()), width=WIDTH, height=len(labels) * _ROW + 20)
-    legend, plain = legend_of(series), {"axis": alt.Axis(title=axis, tickCount=6)}
+    legend, scale = legend_of(series), alt.Scale(zero=zero)
+    plain = {"axis": alt.Axis(title=axis, tickCount=6), "scale": scale}
     along = magnitudes(axis, long["value"].max()) if log else plain
     spans = base.mark_rule(color="#b6bec6", strokeWidth=2).encode(
         y=_rows(labels, grid=True),
@@ -200,3 +211,59 @@ def small_multiples(table: pd.DataFrame, axis: str, labels: Sequence[str]) -> Dr
         facet, columns=6, bounds="flush", spacing={"row": 34, "column": 46}
     )
     return grid.resolve_scale(y="independent")
+
+
+def curve(
+    data: alt.InlineData,
+    x_axis: str,
+    y_axis: str,
+    *,
+    reference: float | None = None,
+    log: bool = False,
+    choose: tuple[str, Sequence[str]] | None = None,
+) -> Drawing:
+    """`y` against `x` as a line, with a dot where `chosen` is true and a dashed `reference` level."""
+    base = alt.Chart(data, width=WIDTH, height=HEIGHT).encode(
+        x=alt.X(
+            "x:Q",
+            title=x_axis,
+            scale=alt.Scale(type="log" if log else "linear", nice=False),
+            axis=alt.Axis(tickCount=6, grid=False),
+        ),
+        y=alt.Y("y:Q", title=y_axis, scale=alt.Scale(zero=False), axis=alt.Axis(tickCount=6)),
+        tooltip=[
+            alt.Tooltip("x:Q", title=x_axis, format=".4~r"),
+            alt.Tooltip("y:Q", title=y_axis, format=".4~r"),
+        ],
+    )
+    chosen = choose and chooser(*choose)
+    if choose and chosen:
+        base = base.transform_filter(alt.datum[choose[0]] == chosen)
+    layers = [
+        base.mark_line(color=BLUE, strokeWidth=2, point=alt.OverlayMarkDef(size=14, color=BLUE)),
+        base.transform_filter("datum.chosen").mark_circle(size=150, color=ORANGE, opacity=1),
+    ]
+    if reference is not None:
+        level = alt.Chart(inline(pd.DataFrame({"y": [float(reference)]})))
+        layers.insert(0, level.mark_rule(color=INK, strokeDash=[4, 3]).encode(y="y:Q"))
+    return alt.LayerChart(layer=layers, **({"params": [chosen.param]} if chosen else {}))
+
+
+def heat_rows(table: pd.DataFrame, axis: str, meaning: str) -> Drawing:
+    """A row per index label and a shaded, numbered cell per column. Low values are dark."""
+    labels = table.mean(axis="columns").sort_values(ascending=False).index.tolist()
+    long = table.rename_axis(index="label", columns="column").melt(ignore_index=False).reset_index()
+    columns = alt.Axis(title=axis, orient="top", labelAngle=0, ticks=False, domain=False)
+    base = alt.Chart(inline(long), width=WIDTH, height=len(labels) * _ROW).encode(
+        x=alt.X("column:N", scale=alt.Scale(domain=table.columns.tolist()), axis=columns),
+        y=_rows(labels),
+        tooltip=["label:N", alt.Tooltip("value:Q", title=meaning, format=".3f")],
+    )
+    shade = alt.Scale(
+        domain=[long["value"].min(), long["value"].max()], range=["#56a8dc", "#f7fbff"]
+    )
+    cells = base.mark_rect(stroke="white").encode(
+        color=alt.Color("value:Q", scale=shade, legend=None)
+    )
+    figures = base.mark_text(fontSize=10, color=INK).encode(text=alt.Text("value:Q", format=".2f"))
+    return alt.LayerChart(layer=[cells, figures])

@@ -6,14 +6,14 @@ import pandas as pd
 
 from epinomics.report.charts import bars, unit_of
 from epinomics.report.page import Chart, Table
-from epinomics.support.wording import amount
+from epinomics.support.wording import amount, instead_of
 
 OUTCOME_COLUMNS = {
     "deaths": ("Deaths", ",.0f"),
-    "infections": ("Infections", ",.0f"),
-    "peak_infected": ("Peak infected", ",.0f"),
     "income_loss_pct": ("Income loss, %", ".2f"),
     "welfare_loss_pct": ("Welfare loss, %", ".2f"),
+    "infections": ("Infections", ",.0f"),
+    "peak_infected": ("Peak infected", ",.0f"),
 }
 
 
@@ -57,9 +57,10 @@ def policy_charts(summary: dict[str, Any], income_caption: str) -> list[Chart]:
 def difference(policy: dict[str, float], baseline: dict[str, float]) -> str:
     """'3.1 million fewer deaths, and an income loss of 2.61% instead of 2.87%'."""
     deaths = policy["deaths"] - baseline["deaths"]
+    change = f"{amount(abs(deaths))} {'more' if deaths > 0 else 'fewer'}"
     return (
-        f"{amount(abs(deaths))} {'more' if deaths > 0 else 'fewer'} deaths, and an income loss of "
-        f"{policy['income_loss_pct']:.2f}% instead of {baseline['income_loss_pct']:.2f}%"
+        f"{change if abs(deaths) >= 0.5 else 'the same'} deaths, and an income loss of "
+        f"{instead_of(policy['income_loss_pct'], baseline['income_loss_pct'])}"
     )
 
 

@@ -1,5 +1,6 @@
 """What a report holds. A model's report module fills these in; `html` lays them out."""
 
+import re
 import textwrap
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -105,7 +106,7 @@ class Table:
 
 
 def _cell(value: Any, form: str) -> str:
-    return "-" if pd.isna(value) else format(value, f"z{form}" if form.endswith("f") else form)
+    return "-" if pd.isna(value) else format(value, re.sub(r"^(\+?)(.*f)$", r"\1z\2", form))
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from epinomics.support.wording import unknown
 if TYPE_CHECKING:
     from importlib.resources.abc import Traversable
 
-    from epinomics.datasets.catalogue import Dataset
+    from epinomics.datasets.catalogue import Dataset, Entry
     from epinomics.models.base import Model
     from epinomics.report.page import Page, View
     from epinomics.tables.schema import Tables
@@ -61,14 +61,25 @@ def dataset(name: str) -> "Tables":
     name
         Such as "world-covid", "nafta" or "world-demo".
     """
-    known = {
+    if name not in _all_datasets():
+        raise InputError(unknown("dataset", name, _all_datasets()))
+    return build(_all_datasets()[name])
+
+
+def _all_datasets() -> dict[str, "Dataset"]:
+    return {
         f"{model}-demo" if key == "demo" else key: found
         for model in MODELS
         for key, found in _part("datasets", model).DATASETS.items()
     }
-    if name not in known:
-        raise InputError(unknown("dataset", name, known))
-    return build(known[name])
+
+
+def catalogued(names: list[str] | None) -> list["Entry"]:
+    """The files that `names` pick out, each a file, a folder or a dataset; by default all."""
+    from epinomics.datasets.catalogue import select
+
+    files = {name: found.files for name, found in _all_datasets().items()} if names else {}
+    return select(file for name in names or () for file in files.get(name) or [name])
 
 
 def built_in_scenarios() -> dict[str, "Traversable"]:

@@ -16,9 +16,9 @@ _CLOSE = 0.05
 
 
 class _Workbench:
-    def run(self, scenario: str, overrides: Mapping[str, Any]) -> Output:
+    def run(self, scenario: str, overrides: Mapping[str, Any], goal: str | None = None) -> Output:
         opened = open_scenario(scenario, overrides)
-        return opened.model.simulate(opened.settings, read_inputs(opened).tables)
+        return opened.model.answer(opened.settings, read_inputs(opened).tables, goal)
 
     def dataset(self, name: str) -> Tables:
         return dataset(name)

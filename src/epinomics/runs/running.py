@@ -1,19 +1,22 @@
-"""Check a scenario, or run it."""
+"""Check a scenario, run it, or optimize it."""
 
 import math
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 import epinomics
-from epinomics.models.base import FORMAT, Output
-from epinomics.runs.inputs import Inputs, read_inputs
+from epinomics.errors import InputError
+from epinomics.models.base import FORMAT
+from epinomics.runs.inputs import read_inputs
 from epinomics.runs.result import Result
-from epinomics.runs.scenario import Opened, ScenarioSource, open_scenario
+from epinomics.runs.scenario import ScenarioSource, open_scenario
+from epinomics.runs.template import scenario_files
 from epinomics.support.messages import recorded_warnings
+from epinomics.support.wording import listing
 from epinomics.tables.checking import Source
 from epinomics.tables.schema import source_of
 
@@ -45,10 +48,22 @@ def run(
     >>> result.summary["baseline"]
     'actual'
     """
-    return produce(
-        lambda: open_scenario(scenario, overrides, data),
-        lambda opened, inputs: opened.model.simulate(opened.settings, inputs.tables),
-    )
+    return _produce(scenario, overrides, data, None)
+
+
+def optimize(
+    scenario: ScenarioSource,
+    goal: str,
+    *,
+    overrides: Mapping[str, Any] | None = None,
+    data: Mapping[str, Source] | None = None,
+) -> Result:
+    """Find the best policy, and run it beside the scenario's baseline.
+
+    `goal` is "planner", "nash" or "frontier"; the other arguments are those of `run`. The answer is
+    in ``summary["optimum"]``, and `Result.save` writes each optimum as a scenario file.
+    """
+    return _produce(scenario, overrides, data, goal or "")
 
 
 def check(
@@ -71,20 +86,30 @@ def check(
     )
 
 
-def produce(opener: Callable[[], Opened], work: Callable[[Opened, Inputs], Output]) -> Result:
-    """Do `work` on a scenario's tables, and record all that is needed to defend the answer."""
+def _produce(
+    scenario: ScenarioSource,
+    overrides: Mapping[str, Any] | None,
+    data: Mapping[str, Source] | None,
+    goal: str | None,
+) -> Result:
+    """The model's answer, with a record of all that is needed to defend it."""
     started = time.perf_counter()
     with recorded_warnings() as warnings:
-        opened = opener()
+        opened = open_scenario(scenario, overrides, data)
+        if goal not in (None, *opened.model.goals):
+            offered = listing(map(repr, opened.model.goals), last="or") or "none"
+            raise InputError(
+                f"The model '{opened.settings.model}' has no goal '{goal}'. It offers {offered}."
+            )
         inputs = read_inputs(opened)
-        output = work(opened, inputs)
+        output = opened.model.answer(opened.settings, inputs.tables, goal)
     record = {
         "format": FORMAT,
         "package": "epinomics",
         "version": epinomics.__version__,
         "scenario": output.settings.model_dump(mode="json"),
         "inputs": inputs.sources,
-        "synthetic": inputs.synthetic,
+        "synthetic": inputs.synthetic or opened.settings.synthetic,
         "notes": inputs.notes,
         "solver": output.solver,
         "warnings": warnings,
@@ -93,7 +118,12 @@ def produce(opener: Callable[[], Opened], work: Callable[[Opened, Inputs], Outpu
     summary = {"format": FORMAT, "model": opened.settings.model, **output.summary}
     for table in output.tables.values():
         table.attrs = {}
-    return Result(plain(summary), output.tables, plain(record))
+    return Result(
+        plain(summary),
+        output.tables,
+        plain(record),
+        scenario_files(opened, inputs.tables, output.scenarios),
+    )
 
 
 def plain(value: Any) -> Any:

@@ -70,10 +70,10 @@ def read_raw(source: ScenarioSource) -> tuple[dict[str, Any], str, Path]:
     try:
         return tomllib.loads(read_text(path)), str(path), path.parent
     except tomllib.TOMLDecodeError as error:
-        raise InputError(
-            f"{path} is not valid TOML: {error}. Text needs straight quotation marks, decimals "
-            "a point, and paths forward slashes."
-        ) from None
+        advice = "Text needs straight quotation marks, decimals a point, and paths forward slashes."
+        if "twice" in str(error) or "overwrite" in str(error):
+            advice = "That table or key is already in the file: edit it there."
+        raise InputError(f"{path} is not valid TOML: {error}. {advice}") from None
 
 
 def open_scenario(
@@ -82,6 +82,11 @@ def open_scenario(
     data: Mapping[str, Any] | None = None,
 ) -> Opened:
     """Everything about a scenario short of reading its tables."""
+    if not all(isinstance(given, Mapping | None) for given in (overrides, data)):
+        raise InputError(
+            '`overrides` and `data` are dicts, such as {"disease.r0": 2} and {"daily": table}. '
+            'To choose a dataset, use overrides={"data": NAME}.'
+        )
     raw, label, folder = read_raw(source)
     overrides = dict(overrides or {}) | {
         f"data.{name}": table for name, table in (data or {}).items()

@@ -1,4 +1,4 @@
-"""Write an editable scenario: every key with its description, and its tables as CSV."""
+"""Write scenario files that people can edit: every key with its description."""
 
 import json
 import os
@@ -12,13 +12,14 @@ from pydantic import BaseModel
 
 from epinomics.datasets.catalogue import catalogue
 from epinomics.errors import InputError
+from epinomics.models.base import Reading, Scenario
 from epinomics.models.validation import describe, sections_in
 from epinomics.runs.folder import check_destination, whole_folder
 from epinomics.runs.inputs import read_inputs
 from epinomics.runs.registry import dataset_named
-from epinomics.runs.scenario import open_scenario
-from epinomics.tables.schema import TableSchema
-from epinomics.tables.writing import write_csv
+from epinomics.runs.scenario import Opened, open_scenario
+from epinomics.tables.schema import Tables, TableSchema
+from epinomics.tables.writing import csv_text, write_csv
 
 
 def new(model: str, folder: str | os.PathLike[str], *, data: str = "demo") -> Path:
@@ -35,7 +36,7 @@ def new(model: str, folder: str | os.PathLike[str], *, data: str = "demo") -> Pa
     if dataset.scenario is None:
         raise InputError(f"'{data}' is not a whole dataset for '{model}': {dataset.description}.")
     check_destination(Path(folder), replace_result=False)
-    opened = open_scenario(dataset.scenario, {"data": data})
+    opened = open_scenario(dataset.scenario, {"data": data, "synthetic": not dataset.files})
     tables = read_inputs(opened).tables
     publishers = dict.fromkeys(catalogue()[name].publisher for name in dataset.files)
     origin = "Sources: " + "; ".join(publishers) if publishers else "The tables are synthetic"
@@ -55,6 +56,28 @@ def new(model: str, folder: str | os.PathLike[str], *, data: str = "demo") -> Pa
     return Path(folder) / "scenario.toml"
 
 
+def scenario_files(
+    opened: Opened, tables: Tables, scenarios: dict[str, Scenario]
+) -> dict[str, str]:
+    """Scenarios as text by file name, with copies of the user's tables so that they run anywhere."""
+    data, files = opened.settings.data, {}
+    if scenarios and isinstance(data, dict):
+        files = {f"inputs/{name}.csv": csv_text(tables[name]) for name in data if name != "dataset"}
+        data = {
+            name: own if name == "dataset" else f"inputs/{name}.csv" for name, own in data.items()
+        }
+    for name, settings in scenarios.items():
+        settings = settings.model_copy(update={"reading": Reading(decimal_mark=".")})
+        lines = [
+            f"# To run this again: epinomics run {name}.toml",
+            *_keys(settings, skip="data"),
+            f"data = {toml_value(data)}",
+            *_sections(settings),
+        ]
+        files[f"{name}.toml"] = "\n".join(lines) + "\n"
+    return files
+
+
 def _comment(text: str, indent: str = "") -> list[str]:
     return textwrap.wrap(
         " ".join(text.split()),
@@ -70,11 +93,13 @@ def toml_key(key: str) -> str:
 
 
 def toml_value(value: Any) -> str:
-    """A value on one line. Libraries spread lists of tables over many, which is hard to edit."""
+    """A value with each of its tables on one line, which is easier to edit than a library's form."""
     if isinstance(value, Mapping):
         pairs = (f"{toml_key(k)} = {toml_value(v)}" for k, v in value.items() if v is not None)
         return "{ " + ", ".join(pairs) + " }"
     if isinstance(value, list):
+        if len(value) > 1 and isinstance(value[0], Mapping):
+            return "[\n" + "".join(f"  {toml_value(entry)},\n" for entry in value) + "]"
         return "[" + ", ".join(map(toml_value, value)) + "]"
     if isinstance(value, str | bool):
         return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")

@@ -36,6 +36,12 @@ def unknown(kind: str, name: object, choices: Iterable[str]) -> str:
     return f"Unknown {kind} '{name}'. {suggest(name, choices)}"
 
 
+def instead_of(new: float, old: float) -> str:
+    """'2.74% instead of 2.87%', with a decimal or two more if that tells them apart."""
+    digits = next((d for d in (2, 3, 4) if round(new, d) != round(old, d)), 2)
+    return f"{new:z.{digits}f}% instead of {old:z.{digits}f}%"
+
+
 def amount(number: float) -> str:
     """A count of people or money as one would say it: '5.14 million', '48,200'."""
     for size, word in ((1e12, "trillion"), (1e9, "billion"), (1e6, "million")):

@@ -26,7 +26,14 @@ TRADE = TableSchema(
         Column("destination", "text", "The place that buys."),
         SECTOR,
         Column("value", "number", "A year's sales in money, net of tariffs.", low=0),
-        Column("tariff", "number", "The tariff rate: 0.05 is 5%.", optional=True, low=-0.99),
+        Column(
+            "tariff",
+            "number",
+            "The tariff rate: 0.05 is 5%, and blank is none.",
+            optional=True,
+            blanks=True,
+            low=-0.99,
+        ),
     ),
 )
 PRODUCTION = TableSchema(
@@ -194,7 +201,7 @@ class Accounts:
             places,
             sectors,
             flows,
-            to_array(trade, "tariff", pairs),
+            np.nan_to_num(to_array(trade, "tariff", pairs)),
             np.nan_to_num(labour),
             to_array(production, "capital_income", cells),
             no_inputs if inputs is None else to_array(inputs, "value", links),

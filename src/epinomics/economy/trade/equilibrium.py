@@ -25,6 +25,7 @@ from epinomics.economy.trade.system import (
 )
 from epinomics.errors import InputError, SolverError
 from epinomics.support.arrays import Floats, ratio
+from epinomics.support.messages import warn
 from epinomics.support.wording import count, unknown
 from epinomics.tables.labels import to_table
 
@@ -114,6 +115,8 @@ def solve_trade(
         With the worst residual and its place, if no equilibrium is found.
     """
     started = time.perf_counter()
+    if not isinstance(economy, TradeEconomy):
+        raise InputError("Pass a TradeEconomy: from `from_tables`, or an equilibrium's `.economy`.")
     if deficits not in get_args(Deficits):
         raise InputError(unknown("kind of deficits", deficits, get_args(Deficits)))
     if not (tolerance > 0 and max_iterations >= 1):
@@ -128,6 +131,9 @@ def solve_trade(
     log_cost = -efficiency - economy.labour_shares * effort - economy.capital_shares * log_capital
     iceberg = shock_array("trade_costs", trade_costs, pairs)
     rates = shock_array("tariffs", tariffs, pairs, unchanged=economy.tariffs, above=-1)
+
+    if (highest := rates[rates > economy.tariffs].max(initial=0)) >= 5:
+        warn(f"A tariff of {highest:g} is {highest:,.0%}. Write 25% as 0.25.")
 
     def stage(share: float) -> tuple[System, Shocks]:
         so_far = rates + (1 - share) * (economy.tariffs - rates)

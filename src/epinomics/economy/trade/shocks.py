@@ -28,10 +28,10 @@ def shock_array(
     if shock is None:
         return before.copy()
     named = list(axes)
-    if isinstance(shock, Mapping):
+    if isinstance(shock, Mapping | pd.Series):
         if "place" not in axes:
             raise InputError(f"Give {name} as a table with {listing(axes)} and value.")
-        shock = pd.DataFrame({"place": list(shock), "value": list(shock.values())})
+        shock = pd.DataFrame(list(shock.items()), columns=["place", "value"])
     if isinstance(shock, np.ndarray):
         if shock.shape != shape:
             raise InputError(f"{name} must have shape {shape}, by {listing(axes)}.")

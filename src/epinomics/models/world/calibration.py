@@ -16,7 +16,7 @@ from epinomics.epidemic.sird import Rates, daily_rates
 from epinomics.errors import SolverError
 from epinomics.models.world.coupling import Calendar, Coupled, Epidemic
 from epinomics.models.world.observed import Observed
-from epinomics.models.world.settings import PAPER_CONSUMPTION, Disease, WorldScenario
+from epinomics.models.world.settings import PAPER_CONSUMPTION, Disease, Welfare, WorldScenario
 from epinomics.models.world.structure import Structure
 from epinomics.support.arrays import Floats, Integers, ratio
 from epinomics.support.messages import warn
@@ -72,12 +72,7 @@ class World:
         """
         tastes, money = self.settings.welfare, self.settings.economy.money_unit
         income = float((money * self.economy.income / self.observed.population)[self.reference])
-        level = tastes.reference_consumption or PAPER_CONSUMPTION
-        if tastes.value_of_life:
-            level = welfare.consumption_for(
-                tastes.value_of_life, income, tastes.risk_aversion, tastes.annual_discount_factor
-            )
-        return level * self.income_per_person / income
+        return reference_consumption(tastes, income) * self.income_per_person / income
 
     @cached_property
     def value_of_life(self) -> Floats:
@@ -90,10 +85,37 @@ class World:
             tastes.annual_discount_factor,
         )
 
+    @property
+    def reference_value_of_life(self) -> float:
+        """In the reference place, at its income under trade: what `welfare.value_of_life` sets."""
+        trading = self.settings.economy.model_copy(update={"trade": True})
+        world = replace(self, settings=self.settings.model_copy(update={"economy": trading}))
+        return float(world.value_of_life[self.reference])
+
+    @cached_property
+    def unharmed_utility(self) -> Floats:
+        """A person's discounted utility with no epidemic, by place."""
+        daily = welfare.utility(self.consumption, self.settings.welfare.risk_aversion)
+        return np.asarray(self.coupled.calendar.discount.sum() * daily)
+
+    @cached_property
+    def period_days(self) -> Floats:
+        """The length of each period, shape (period, 1)."""
+        return np.diff(self.coupled.calendar.edges)[:, None].astype(np.float64)
+
     def in_autarky(self) -> "World":
         """The same world with no trade. Infection rates stay those fitted under trade."""
         economy = self.settings.economy.model_copy(update={"trade": False})
         return replace(self, settings=self.settings.model_copy(update={"economy": economy}))
+
+
+def reference_consumption(tastes: Welfare, income: float) -> float:
+    """In the reference place, whose income per person is `income`."""
+    if not tastes.value_of_life:
+        return tastes.reference_consumption or PAPER_CONSUMPTION
+    return welfare.consumption_for(
+        tastes.value_of_life, income, tastes.risk_aversion, tastes.annual_discount_factor
+    )
 
 
 def _rates(disease: Disease) -> Rates:

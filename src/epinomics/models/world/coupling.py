@@ -82,36 +82,56 @@ def run_days(
     world: Coupled, plan: Plan, path: Path, period: int, exposure: Floats, daily: Floats
 ) -> None:
     """The period's epidemic (eqs. 6, 7 and 17). `daily` is filled in unless it is empty."""
-    epidemic, calendar, rates = world.epidemic, world.calendar, world.epidemic.rates
-    state, sums, places = path.states[period + 1], path.sums[period], len(exposure)
-    leaving = rates.recovery + rates.death
+    epidemic, rates, places = world.epidemic, world.epidemic.rates, len(exposure)
+    level, target, discount = plan.level, plan.target, world.calendar.discount
+    leaving, last_seed = rates.recovery + rates.death, epidemic.seed_day.max()
+    # Working copies overlap nothing, which lets the compiler vectorise the loops over places.
+    state, sums = path.states[period].copy(), np.zeros((SUM_ROWS, places))
     contacts, containment = np.empty(places), np.zeros(places)
     for n in range(places):
         contacts[n] = epidemic.general[n] + epidemic.workplace[n] * exposure[n]
-        for row in range(STATE_ROWS):
-            state[row, n] = path.states[period, row, n]
-        for row in range(SUM_ROWS):
-            sums[row, n] = 0.0
         if period == len(path.sums) - 1:  # Nobody stays ill for ever.
             state[DEAD, n] += state[INFECTIOUS, n] * rates.death / leaving
             state[RECOVERED, n] += state[INFECTIOUS, n] * rates.recovery / leaving
             state[INFECTIOUS, n] = 0.0
-    last_seed = epidemic.seed_day.max()
-    for day in range(calendar.edges[period], calendar.edges[period + 1]):
-        if day >= len(plan.level):
+    for day in range(world.calendar.edges[period], world.calendar.edges[period + 1]):
+        if day >= len(level):
             for n in range(places):
                 contacts[n], containment[n] = 0.0, 0.0
         else:
             if day <= last_seed:
                 _seed(epidemic, state, day)
             for n in range(places):
-                unchecked = max(contacts[n] * state[SUSCEPTIBLE, n], 1e-300)
-                needed = 1.0 - plan.target[day, n] * leaving / unchecked
-                containment[n] = max(plan.level[day, n], needed)
+                unchecked = contacts[n] * state[SUSCEPTIBLE, n] + 1e-300
+                needed = 1.0 - target[day, n] * leaving / unchecked
+                containment[n] = needed if needed > level[day, n] else level[day, n]
         if day < len(daily):
             _record(daily[day], state, containment, contacts, leaving)
-        _add_up(sums, state, containment, calendar.discount[day])
-        _advance(state, contacts, containment, rates)
+        weight = discount[day]
+        for n in range(places):
+            healthy, sick = state[SUSCEPTIBLE, n] + state[RECOVERED, n], state[INFECTIOUS, n]
+            sums[HEALTHY, n] += healthy
+            sums[SICK, n] += sick
+            sums[CONTAINED, n] += containment[n]
+            sums[HEALTHY_DISCOUNTED, n] += weight * healthy
+            sums[SICK_DISCOUNTED, n] += weight * sick
+        for n in range(places):
+            susceptible, infectious, recovered, infections, deaths = next_day(
+                state[SUSCEPTIBLE, n],
+                state[INFECTIOUS, n],
+                state[RECOVERED, n],
+                (1.0 - containment[n]) * contacts[n],
+                rates,
+            )
+            state[SUSCEPTIBLE, n], state[INFECTIOUS, n] = susceptible, infectious
+            state[RECOVERED, n] = recovered
+            state[DEAD, n] += deaths
+            state[INFECTIONS, n] += infections
+    for n in range(places):
+        for row in range(STATE_ROWS):
+            path.states[period + 1, row, n] = state[row, n]
+        for row in range(SUM_ROWS):
+            path.sums[period, row, n] = sums[row, n]
 
 
 @compiled
@@ -131,33 +151,6 @@ def _record(
             out[row, n] = state[row, n]
         out[STRINGENCY, n] = containment[n]
         out[REPRODUCTION, n] = (1 - containment[n]) * contacts[n] * state[SUSCEPTIBLE, n] / leaving
-
-
-@compiled
-def _add_up(sums: Floats, state: Floats, containment: Floats, weight: float) -> None:
-    for n in range(len(containment)):
-        healthy = state[SUSCEPTIBLE, n] + state[RECOVERED, n]
-        sums[HEALTHY, n] += healthy
-        sums[SICK, n] += state[INFECTIOUS, n]
-        sums[CONTAINED, n] += containment[n]
-        sums[HEALTHY_DISCOUNTED, n] += weight * healthy
-        sums[SICK_DISCOUNTED, n] += weight * state[INFECTIOUS, n]
-
-
-@compiled
-def _advance(state: Floats, contacts: Floats, containment: Floats, rates: Rates) -> None:
-    for n in range(len(contacts)):
-        susceptible, infectious, recovered, infections, deaths = next_day(
-            state[SUSCEPTIBLE, n],
-            state[INFECTIOUS, n],
-            state[RECOVERED, n],
-            (1.0 - containment[n]) * contacts[n],
-            rates,
-        )
-        state[SUSCEPTIBLE, n], state[INFECTIOUS, n] = susceptible, infectious
-        state[RECOVERED, n] = recovered
-        state[DEAD, n] += deaths
-        state[INFECTIONS, n] += infections
 
 
 @compiled

@@ -25,16 +25,31 @@ class Losses:
 
 def measure(world: World, path: Path) -> Losses:
     """Eq. 14, and the same with no risk aversion, which is the present value of real income."""
-    healthy, sick = _relative_consumption(world, path)
-    days = np.diff(world.coupled.calendar.edges)[:, None]
-    sums, population = path.sums, world.observed.population
+    healthy, sick = relative_consumption(world, path)
+    calendar, sums, population = world.coupled.calendar, path.sums, world.observed.population
+    earned = (
+        sums[:, coupling.HEALTHY_DISCOUNTED] * healthy + sums[:, coupling.SICK_DISCOUNTED] * sick
+    )
     return Losses(
         path.states[-1, coupling.INFECTIONS] * population,
         path.states[-1, coupling.DEAD] * population,
-        _loss_pct(world, path, healthy, sick, 0.0),
-        _loss_pct(world, path, healthy, sick, world.settings.welfare.risk_aversion),
-        (sums[:, coupling.HEALTHY] * healthy + sums[:, coupling.SICK] * sick) / days,
+        100 * (1 - earned.sum(axis=0) / calendar.discount.sum()),
+        welfare_loss_pct(world, path),
+        (sums[:, coupling.HEALTHY] * healthy + sums[:, coupling.SICK] * sick) / world.period_days,
     )
+
+
+def welfare_loss_pct(world: World, path: Path) -> Floats:
+    """By place."""
+    healthy, sick = relative_consumption(world, path)
+    if (world.consumption * sick).min() <= -1:
+        place = world.observed.places[(world.consumption * sick).min(axis=0).argmin()]
+        raise SolverError(
+            f"Welfare is undefined in '{place}': the sick there would have a negative income. "
+            'Try economy.deficits = "zero".'
+        )
+    lived = lived_utility(world, path, healthy, sick).sum(axis=0)
+    return np.asarray(100 * (1 - lived / world.unharmed_utility))
 
 
 def per_person(world: World, values: Floats) -> float:
@@ -42,25 +57,22 @@ def per_person(world: World, values: Floats) -> float:
     return float(np.average(values, weights=world.observed.population))
 
 
-def _relative_consumption(world: World, path: Path) -> tuple[Floats, Floats]:
+def world_weights(world: World) -> Floats:
+    """Each place's share of world welfare (eq. 15) with no epidemic."""
+    welfare = world.observed.population * world.unharmed_utility
+    return np.asarray(welfare / welfare.sum())
+
+
+def relative_consumption(world: World, path: Path) -> tuple[Floats, Floats]:
     """What a healthy and a sick person consume in each period, with 1 for no epidemic."""
-    days = np.diff(world.coupled.calendar.edges)[:, None]
-    alive = (path.sums[:, coupling.HEALTHY] + path.sums[:, coupling.SICK]) / days
+    alive = (path.sums[:, coupling.HEALTHY] + path.sums[:, coupling.SICK]) / world.period_days
     wage = path.real_wage * (world.wages / world.income)
     other = path.other_income / (alive * world.income)
     return wage + other, world.coupled.epidemic.sick_productivity * wage + other
 
 
-def _loss_pct(
-    world: World, path: Path, healthy: Floats, sick: Floats, risk_aversion: float
-) -> Floats:
-    level = world.consumption
-    if not (payable := (level * sick > -1).all(axis=0)).all():
-        raise SolverError(
-            f"Welfare is undefined in '{world.observed.places[payable.argmin()]}': the sick there "
-            'would have a negative income. Try economy.deficits = "zero".'
-        )
+def lived_utility(world: World, path: Path, healthy: Floats, sick: Floats) -> Floats:
+    """Discounted utility per person of the first day's population, by period and place."""
+    level, risk_aversion = world.consumption, world.settings.welfare.risk_aversion
     lived = path.sums[:, coupling.HEALTHY_DISCOUNTED] * utility(level * healthy, risk_aversion)
-    lived += path.sums[:, coupling.SICK_DISCOUNTED] * utility(level * sick, risk_aversion)
-    unharmed = world.coupled.calendar.discount.sum() * utility(level, risk_aversion)
-    return np.asarray(100 * (1 - lived.sum(axis=0) / unharmed))
+    return lived + path.sums[:, coupling.SICK_DISCOUNTED] * utility(level * sick, risk_aversion)

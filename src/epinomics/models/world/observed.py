@@ -8,7 +8,7 @@ import pandas as pd
 
 from epinomics.errors import InputError
 from epinomics.models.world.settings import WorldScenario
-from epinomics.support.arrays import Floats, Integers
+from epinomics.support.arrays import Flags, Floats, Integers
 from epinomics.support.messages import warn
 from epinomics.support.wording import count, listing, unknown
 from epinomics.tables.labels import distinct, positions, to_array
@@ -65,22 +65,60 @@ def read_observed(settings: WorldScenario, tables: Tables) -> Observed:
         values = rows.get(column, np.nan) if everywhere is None else everywhere
         return np.full(len(places), values, dtype=np.float64)
 
-    deaths = series("cumulative_deaths").loc[days, list(places)].to_numpy()
-    support = series("income_support").ffill().loc[days, list(places)]
+    first_infections = given("first_infections", settings.disease.first_infections)
+    cases = series("cumulative_cases")[list(places)]
+    onset = _onsets(rows, cases, days, settings.disease.onset_cases, first_infections == 0)
+    deaths = series("cumulative_deaths")[list(places)]
     observed = Observed(
         places,
         tuple(name or place for name, place in zip(rows.get("name", places), places, strict=True)),
         rows["population"].to_numpy(),
         days,
         _without_gaps(series("stringency"), days, places, source_of(daily)),
-        deaths,
-        support.fillna(0).mean().to_numpy(),
-        _onsets(rows, series("cumulative_cases")[list(places)], days, settings.disease.onset_cases),
+        _deaths_since_start(deaths, days, onset, source_of(daily)),
+        series("income_support").ffill().loc[days, list(places)].pipe(_mean_support),
+        onset,
         given("r0", settings.disease.r0),
-        given("first_infections", settings.disease.first_infections),
+        first_infections,
     )
     _check_epidemic(observed, tables, rows["row"].tolist())
     return observed
+
+
+def _mean_support(support: pd.DataFrame) -> Floats:
+    blank = support.isna().all()
+    if blank.any() and not blank.all():
+        warn(
+            f"No income support is recorded for {listing(support.columns[blank])}; it is taken as "
+            "0."
+        )
+    return support.fillna(0).mean().to_numpy()
+
+
+def _deaths_since_start(
+    deaths: pd.DataFrame, days: pd.DatetimeIndex, onset: Integers, source: str
+) -> Floats:
+    """Checked, and less those who were already dead where the epidemic was under way."""
+    known = deaths.ffill()
+    refuse(
+        [
+            f"{source}: cumulative_deaths in '{place}' reach {known[place].max():,.0f} and end at "
+            f"{known[place].iloc[-1]:,.0f}. Give totals so far, and leave unknown days blank."
+            for place in known.columns[known.iloc[-1] < known.max() / 2]
+        ]
+    )
+    falls = -known.diff().loc[days]
+    if (revised := (falls > 0).any()).any():
+        worst = falls.max().idxmax()
+        warn(
+            f"Cumulative deaths fall on {count(int((falls > 0).to_numpy().sum()), 'day')} in "
+            f"{count(int(revised.sum()), 'place')}, most in {worst} ({falls[worst].max():,.0f} on "
+            f"{falls[worst].idxmax():%Y-%m-%d}). They are fitted as reported."
+        )
+    already = np.where(onset == 0, known.loc[days].iloc[0].fillna(0), 0)
+    if already.any():
+        warn(f"Deaths are counted from {days[0]:%Y-%m-%d}, which leaves out {already.sum():,.0f}.")
+    return np.asarray(deaths.loc[days].to_numpy() - already)
 
 
 def _days(
@@ -124,11 +162,11 @@ def _without_gaps(
             "Stringency is missing on some days. The last known value was carried forward, with 0 "
             f"before the first: {listing(gaps)}."
         )
-    return record.ffill().fillna(0.0)
+    return record.ffill().fillna(0.0).mul(np.where(record.notna().any(), 1, np.nan))
 
 
 def _onsets(
-    rows: pd.DataFrame, cases: pd.DataFrame, days: pd.DatetimeIndex, threshold: float
+    rows: pd.DataFrame, cases: pd.DataFrame, days: pd.DatetimeIndex, threshold: float, spared: Flags
 ) -> Integers:
     passed = cases > threshold
     dates = pd.to_datetime(passed.idxmax().where(passed.any()))
@@ -138,11 +176,12 @@ def _onsets(
         [
             f"Place '{place}' has no onset. Give it an 'onset' date in the table 'places', or "
             "'cumulative_cases' in the table 'daily'."
-            for place in rows.index[dates.isna() & cases.isna().all()]
+            for place in rows.index[dates.isna() & cases.isna().all() & ~spared]
         ]
     )
     onset = (dates - days[0]).dt.days.fillna(len(days)).to_numpy(dtype=np.int64)
-    if (never := onset >= len(days)).any():
+    onset = np.where(spared, len(days), onset)
+    if (never := (onset >= len(days)) & ~spared).any():
         warn(f"No epidemic in {listing(rows.index[never])}: no onset by {days[-1]:%Y-%m-%d}.")
     if (early := onset < 0).any():
         warn(

@@ -29,28 +29,29 @@ class PathSolver:
         small = self._shape[0] * self._shape[1] <= MOST_UNKNOWNS
         self.compiled = small and world.settings.solver.method == "compiled"
 
-    def solve(self, plan: Plan) -> Path:
-        """The path, or a `SolverError` that names the period, the condition and the place."""
+    def solve(
+        self, plan: Plan, guess: Floats | None = None, tolerance: float | None = None
+    ) -> Path:
+        """The path, or a `SolverError` that names the period, the condition and the place.
+
+        `guess` is a similar path's `unknowns`, and `tolerance` replaces the scenario's.
+        """
         path = self._blank_path()
         if not self.world.settings.economy.trade:
             return self._solve_closed(plan, path)
-        solver = self.world.settings.solver
+        solver, inverse, warm = self.world.settings.solver, self._inverse, guess is not None
         steps = min(solver.max_iterations, _MOST_FAST_STEPS) if self.compiled else 0
+        tolerance = tolerance or solver.tolerance
+        if guess is not None:
+            path.unknowns[:] = guess
         period = 0
         while True:
             period = coupling.solve_periods(
-                self.world.coupled,
-                plan,
-                path,
-                period,
-                self._inverse,
-                solver.tolerance,
-                steps,
-                False,
+                self.world.coupled, plan, path, period, inverse, tolerance, steps, warm
             )
             if period == self._periods:
                 return path
-            self._solve_safely(plan, path, period)
+            self._solve_safely(plan, path, period, tolerance)
 
     def daily(self, plan: Plan, path: Path) -> Floats:
         """Every simulated day of a solved path, shape (day, DAILY_ROWS, place)."""
@@ -99,12 +100,12 @@ class PathSolver:
             self.compiled = False
             return np.zeros((self._shape[0] * self._shape[1],) * 2, dtype=np.float32)
 
-    def _solve_safely(self, plan: Plan, path: Path, period: int) -> None:
+    def _solve_safely(self, plan: Plan, path: Path, period: int, tolerance: float) -> None:
         solver = self.world.settings.solver
         root = find_root(
             lambda share: self._conditions(plan, path, period, share),
             np.zeros(self._shape),
-            solver.tolerance / 2,
+            tolerance / 2,
             solver.max_iterations,
         )
         if not root.converged:
@@ -125,7 +126,7 @@ class PathSolver:
         exposure = (world.coupled.on_site * shares).sum(axis=0) / shares.sum(axis=0)
         path.unknowns[:, -1] = exposure - world.coupled.exposure
         coupling.replay(world.coupled, plan, path, path.states[:0])
-        means = path.sums / np.diff(world.coupled.calendar.edges)[:, None, None]
+        means = path.sums / world.period_days[:, None]
         sick = world.coupled.epidemic.sick_productivity * means[:, coupling.SICK]
         labour = means[:, coupling.HEALTHY] + sick
         work = labour[:, None] * (1 - means[:, coupling.CONTAINED, None] * world.coupled.on_site)
@@ -136,9 +137,7 @@ class PathSolver:
 
     def _refuse_standstill(self, path: Path, period: int) -> None:
         coupled, economy = self.world.coupled, self.world.economy
-        containment = (
-            path.sums[period, coupling.CONTAINED] / np.diff(coupled.calendar.edges)[period]
-        )
+        containment = path.sums[period, coupling.CONTAINED] / self.world.period_days[period]
         idle = np.argwhere((containment * coupled.on_site >= 1) & (economy.labour_shares != 0))
         if len(idle):
             sector, place = economy.sectors[idle[0, 0]], economy.places[idle[0, 1]]

@@ -6,7 +6,7 @@ import numpy as np
 
 from epinomics.errors import InputError
 from epinomics.models.world.observed import Observed
-from epinomics.models.world.settings import Economy, Measure, Policy
+from epinomics.models.world.settings import Economy, Measure, Policy, WorldScenario
 from epinomics.support.arrays import Floats
 from epinomics.support.messages import warn
 from epinomics.support.wording import unknown
@@ -20,6 +20,14 @@ class Plan(NamedTuple):
     support: Floats  # (place,): the share of lost real wages replaced
 
 
+def plans_for(settings: WorldScenario, observed: Observed) -> dict[str, Plan]:
+    """Every policy of a scenario."""
+    return {
+        name: make_plan(name, policy, settings.economy, observed)
+        for name, policy in settings.policies.items()
+    }
+
+
 def make_plan(name: str, policy: Policy, economy: Economy, observed: Observed) -> Plan:
     """Lay measures over the observed path: first those for everywhere, then those for places."""
     level = observed.stringency()
@@ -27,6 +35,7 @@ def make_plan(name: str, policy: Policy, economy: Economy, observed: Observed) -
     for for_places in (False, True):
         covered = np.zeros(level.shape, dtype=bool)
         strictest, lowest = np.zeros_like(level), np.full_like(level, np.inf)
+        laid = []
         for number, measure in enumerate(policy.containment):
             if (measure.places is not None) == for_places:
                 where = f"policies.{name}.containment.{number}"
@@ -35,10 +44,23 @@ def make_plan(name: str, policy: Policy, economy: Economy, observed: Observed) -
                 strictest = np.maximum(strictest, np.where(applies, own_level, 0))
                 lowest = np.minimum(lowest, np.where(applies, own_target, np.inf))
                 covered |= applies
+                laid.append((where, applies, own_level, own_target))
+        for where, applies, own_level, own_target in laid:
+            outdone = (own_target > lowest) | (own_level < strictest)
+            matters = ((own_level > 0) & (own_level == strictest)) | (
+                np.isfinite(own_target) & (own_target == lowest)
+            )
+            if applies.any() and (outdone & ~matters)[applies].all():
+                warn(
+                    f"{where} has no effect: a stricter measure covers all its days. End that one "
+                    "sooner."
+                )
         level, target = np.where(covered, strictest, level), np.where(covered, lowest, target)
     support = economy.income_support if policy.income_support is None else policy.income_support
     if support == "observed" and not observed.support.any():
         warn("Income support is set to 'observed', but the table 'daily' records none.")
+    if support and not economy.trade:
+        warn("Income support is borrowed abroad, so there is none while economy.trade is false.")
     shares = observed.support if support == "observed" else support
     return Plan(
         np.ascontiguousarray(level),
@@ -83,4 +105,6 @@ def _rule(
         return 0.0 if measure.level == "none" else measure.level, np.inf
     follow = measure.follow and _known(measure.follow, observed, where)
     path = observed.stringency(measure.shift_days or 0, follow)
+    if np.isnan(path).any():
+        raise InputError(f"{where}: the table 'daily' has no stringency for '{follow}'. Add it.")
     return np.minimum(path * (1 if measure.scale is None else measure.scale), 1), np.inf

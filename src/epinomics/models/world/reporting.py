@@ -20,7 +20,7 @@ def policy_tables(world: World, name: str, path: Path, daily: Floats, losses: Lo
     observed, coupled = world.observed, world.coupled
     axes = {"policy": [name], "place": observed.places}
     edges, epidemic_days = coupled.calendar.edges, len(observed.days)
-    days = np.diff(edges)[:, None]
+    days = world.period_days.astype(np.int64)
     exposure = coupled.exposure + path.unknowns[:, -1]
     r0 = coupled.epidemic.general + coupled.epidemic.workplace * exposure
     r0 = np.repeat(r0, days[:, 0], axis=0)[:epidemic_days] * world.settings.disease.infectious_days
@@ -110,7 +110,7 @@ def value_of_life(world: World) -> dict[str, Any]:
     """The summary's account of what a life is taken to be worth."""
     return {
         "place": world.observed.places[world.reference],
-        "value": world.value_of_life[world.reference],
+        "value": world.reference_value_of_life,
         "currency": world.settings.economy.currency,
         "reference_consumption": world.consumption[world.reference],
     }

@@ -120,6 +120,42 @@ class Solver(Section):
     """The most steps per equilibrium, for each method."""
 
 
+Comparison = Literal["autarky", "no capital", "no capital or inputs"]
+COMPARISONS: dict[Comparison, dict[str, bool]] = {
+    "autarky": {"economy.trade": False},
+    "no capital": {"economy.capital": False},
+    "no capital or inputs": {"economy.capital": False, "economy.input_output": False},
+}
+
+
+class Optimize(Section):
+    """What `epinomics optimize` searches: targets for the reproduction number."""
+
+    bounds: list[Annotated[Number, Field(ge=0, le=1000)]] = Field(default=[0.0, 5.0])
+    """The lowest and highest target. 0 is total lockdown; any target above R0 is no containment."""
+    per_place: bool = False
+    """For the goal "planner": choose a target for each place jointly, instead of one for all."""
+    place: str | None = None
+    """For the goal "frontier": this place's, while others keep to the baseline policy."""
+    tolerance: Annotated[Number, Field(ge=1e-9, le=0.1)] = 1e-3
+    """In an equilibrium no place can remove more than this share of its welfare loss."""
+    max_rounds: Annotated[int, Field(ge=1)] = 20
+    """The most rounds of best responses with the full model."""
+    comparisons: list[Comparison] = Field(default=list(COMPARISONS))
+    """Other economies in which to find the optimum too."""
+    value_of_life_multiples: list[Positive] = Field(default=[0.5, 3.0, 10.0, 50.0])
+    """Other values of a life at which to find it, as multiples of the scenario's."""
+
+    @model_validator(mode="after")
+    def _room_to_choose(self) -> Self:
+        if len(self.bounds) != 2 or self.bounds[0] >= self.bounds[1]:
+            raise ValueError(
+                f"bounds = {self.bounds} leaves nothing to choose from. Give the lowest target and "
+                "then a higher one, such as [0, 5]"
+            )
+        return self
+
+
 class Measure(Section):
     """One entry of a policy's `containment` list.
 
@@ -180,6 +216,7 @@ class WorldScenario(Scenario):
     disease: Disease = Disease()
     welfare: Welfare = Welfare()
     solver: Solver = Solver()
+    optimize: Optimize = Optimize()
     policies: dict[str, Policy] = Field(default={"actual": Policy()}, min_length=1)
     sensitivity: dict[str, dict[str, dict[str, Any]]] = Field(default_factory=dict)
     """Named cases that run the baseline policy again with other `economy`, `disease` or `welfare`

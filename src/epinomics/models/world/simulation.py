@@ -6,21 +6,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from epinomics.economy.trade.accounts import TradeEconomy
+from epinomics.epidemic.fit_deaths import DeathsFit
 from epinomics.errors import InputError
 from epinomics.models.base import Outcomes, Output
 from epinomics.models.validation import override, validate
 from epinomics.models.world import coupling, reporting
-from epinomics.models.world.calibration import calibrate, fit_epidemic
+from epinomics.models.world.calibration import calibrate, fit_epidemic, reference_consumption
 from epinomics.models.world.comparisons import case_settings, compare, sensitivity
 from epinomics.models.world.losses import measure, per_person
 from epinomics.models.world.observed import Observed, read_observed
 from epinomics.models.world.paths import PathSolver
-from epinomics.models.world.policies import Plan, make_plan
+from epinomics.models.world.policies import Plan, plans_for
 from epinomics.models.world.settings import PAPER_CONSUMPTION, WorldScenario
 from epinomics.models.world.structure import Structure, read_structure
 from epinomics.support.arrays import Floats
 from epinomics.support.messages import warn
-from epinomics.support.wording import listing, unknown
+from epinomics.support.wording import count, listing, unknown
 from epinomics.tables.boundaries import outlines
 from epinomics.tables.schema import Tables
 
@@ -42,11 +44,10 @@ def check(settings: WorldScenario, tables: Tables) -> Prepared:
     """Check the settings and the tables against each other, and fill in what the data decide."""
     observed = read_observed(settings, tables)
     structure = read_structure(settings.economy, tables, observed.places)
-    settings = _resolved(settings, tables, observed)
-    plans = {
-        name: make_plan(name, policy, settings.economy, observed)
-        for name, policy in settings.policies.items()
-    }
+    settings = _resolved(settings, tables, observed, structure.economy)
+    plans = plans_for(settings, observed)
+    if (place := settings.optimize.place) not in (None, *observed.places):
+        raise InputError(f"optimize.place: {unknown('place', place, observed.places)}")
     cases = {}
     for name, case in case_settings(settings).items():
         _check_reference(case, observed)
@@ -59,27 +60,47 @@ def check(settings: WorldScenario, tables: Tables) -> Prepared:
         outlines(tables["boundaries"])
         if missing := sorted(set(observed.places) - set(tables["boundaries"]["place"])):
             warn(f"No boundary for {listing(missing)}, so maps leave them out.")
+    if unmade := int(((structure.economy.output == 0) & (structure.economy.spending > 0)).sum()):
+        warn(
+            f"In {count(unmade, 'sector')} a place buys what it does not make. Under autarky it is "
+            "taken to make that from labour alone."
+        )
     if settings.economy.input_output:
         _report_imbalance(structure)
     return Prepared(settings, observed, structure, plans, cases)
 
 
-def _resolved(settings: WorldScenario, tables: Tables, observed: Observed) -> WorldScenario:
+def _resolved(
+    settings: WorldScenario, tables: Tables, observed: Observed, economy: TradeEconomy
+) -> WorldScenario:
     pay = tables["production"].set_index("place").filter(["labour_income", "capital_income"])
-    value_added = pay.sum(axis=1).groupby("place").sum().loc[list(observed.places)]
-    welfare = settings.welfare
+    value_added, welfare = pay.sum(axis=1).groupby("place").sum(), settings.welfare
+    largest = value_added.loc[list(observed.places)].idxmax()
+    if not welfare.reference_place and largest != value_added.idxmax():
+        warn(
+            f"{value_added.idxmax()} is left out, so {largest} becomes the reference place, which "
+            "changes what every life is worth. Set welfare.reference_place and "
+            "welfare.value_of_life."
+        )
     changes: dict[str, Any] = {
         "baseline": settings.baseline_name,
         "timeline.start": observed.days[0].date(),
         "timeline.end": observed.days[-1].date(),
-        "welfare.reference_place": welfare.reference_place or value_added.idxmax(),
+        "welfare.reference_place": welfare.reference_place or largest,
     }
+    pooled = settings.economy.capital and settings.economy.deficits == "portfolio"
+    if pooled and economy.capital_income.sum() <= 0:
+        warn("There is no capital income to pay trade deficits from, so they are held fixed.")
+        changes["economy.deficits"] = "fixed"
     if not welfare.value_of_life:
         changes["welfare.reference_consumption"] = (
             welfare.reference_consumption or PAPER_CONSUMPTION
         )
     settings = validate(WorldScenario, override(settings.model_dump(), changes), "scenario")
     _check_reference(settings, observed)
+    reference = observed.places.index(str(settings.welfare.reference_place))
+    income = settings.economy.money_unit * economy.income / observed.population
+    reference_consumption(settings.welfare, float(income[reference]))
     return settings
 
 
@@ -109,8 +130,20 @@ def simulate(settings: WorldScenario, tables: Tables) -> Output:
     fit = fit_epidemic(settings.disease, observed)
     world = calibrate(settings, observed, prepared.structure, fit)
     solver = PathSolver(world)
+    output = run_policies(solver, prepared.plans, fit, tables)
+    output.tables.update(compare(solver, prepared.plans[settings.baseline_name]))
+    if prepared.cases:
+        output.tables["sensitivity"] = sensitivity(solver, prepared.cases, fit)
+    return output
+
+
+def run_policies(
+    solver: PathSolver, plans: dict[str, Plan], fit: DeathsFit, tables: Tables
+) -> Output:
+    """The summary and the tables that every `world` result has."""
+    world, settings, observed = solver.world, solver.world.settings, solver.world.observed
     summaries, parts, paths = {}, [], []
-    for name, plan in prepared.plans.items():
+    for name, plan in plans.items():
         path = solver.solve(plan)
         daily, losses = solver.daily(plan, path), measure(world, path)
         paths.append(path)
@@ -128,10 +161,7 @@ def simulate(settings: WorldScenario, tables: Tables) -> Output:
         "policies": pd.DataFrame([{"policy": name, **row} for name, row in summaries.items()]),
         **{name: pd.concat([part[name] for part in parts], ignore_index=True) for name in parts[0]},
         **reporting.calibration_tables(world, fit, tables),
-        **compare(solver, prepared.plans[settings.baseline_name]),
     }
-    if prepared.cases:
-        results["sensitivity"] = sensitivity(solver, prepared.cases, fit)
     summary = {
         "baseline": settings.baseline_name,
         "policies": summaries,

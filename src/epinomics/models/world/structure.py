@@ -9,9 +9,10 @@ from epinomics.economy.trade.accounts import Accounts, TradeEconomy
 from epinomics.errors import InputError
 from epinomics.models.world.settings import Economy
 from epinomics.support.arrays import Floats, ratio
-from epinomics.support.wording import listing, unknown
+from epinomics.support.messages import warn
+from epinomics.support.wording import amount, listing, unknown
 from epinomics.tables.labels import distinct, to_array
-from epinomics.tables.schema import Tables, refuse
+from epinomics.tables.schema import Tables, refuse, source_of
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,9 @@ def read_structure(settings: Economy, tables: Tables, places: tuple[str, ...]) -
     described = described.set_index("sector").loc[list(sectors)]
     accounts = Accounts.from_checked(
         tables["trade"], production, tables.get("inputs"), everywhere, sectors
-    ).keep(places)
+    )
+    _check_units(accounts, tables)
+    accounts = accounts.keep(places)
     groups, members = _groups(settings, described)
 
     def by_cell(column: str) -> Floats:
@@ -55,13 +58,22 @@ def read_structure(settings: Economy, tables: Tables, places: tuple[str, ...]) -
     endowment = np.ones(len(places))
     if not settings.input_output:
         economy, endowment = _without_inputs(economy)
-    if settings.capital and settings.deficits == "portfolio" and economy.capital_income.sum() <= 0:
-        raise InputError(
-            "economy.deficits is 'portfolio', but there is no capital income to pool. Add "
-            "'capital_income' to the table 'production', or set economy.capital = false."
-        )
     at_home = np.ascontiguousarray(mean(by_cell("work_from_home"), jobs))
     return Structure(economy, at_home, endowment)
+
+
+def _check_units(accounts: Accounts, tables: Tables) -> None:
+    """Incomes come from sales, so sales in other units would change the value of every life."""
+    sales = accounts.flows.sum()
+    costs = accounts.labour.sum() + accounts.capital.sum() + accounts.inputs.sum()
+    mismatch = (
+        f"Sales in {source_of(tables['trade'])} add up to {amount(sales)}, but value added and "
+        f"inputs to {amount(costs)}."
+    )
+    if not costs / 10 < sales < costs * 10:
+        raise InputError(f"{mismatch} Use the same unit of money in every table.")
+    if not costs / 1.25 < sales < costs * 1.25:
+        warn(f"{mismatch} Incomes are taken from the sales.")
 
 
 def _without_inputs(economy: TradeEconomy) -> tuple[TradeEconomy, Floats]:

@@ -5,7 +5,7 @@ import pandas as pd
 from epinomics.report.charts import bars, dots, inline, lines, scatter, unit_of
 from epinomics.report.page import Chart, Drawing, Section, Table
 from epinomics.report.world.facts import Facts
-from epinomics.support.wording import amount
+from epinomics.support.wording import amount, count, instead_of
 
 
 def _cases(facts: Facts, column: str, *cases: str) -> pd.DataFrame:
@@ -41,7 +41,10 @@ def role_of_trade(facts: Facts) -> Section:
         f"If no place traded, the welfare loss under '{facts.baseline}' would be "
         f"{facts.mean(welfare['Autarky']):.2f}% instead of {facts.mean(welfare['Trade']):.2f}%, "
         f"and {amount(abs(saved))} {'more' if saved >= 0 else 'fewer'} people would die. Trade "
-        f"lowers the welfare loss in {helped} of {len(welfare)} places.",
+        f"lowers the welfare loss in {helped} of {count(len(welfare), 'place')}. "
+        "An effect on deaths of a percent or two can change sign with the grouping of sectors. "
+        "Hsu, Lin and Yang find a far larger one, on trade shares that they fit rather than "
+        "observe.",
         [
             Chart(
                 "trade-welfare", "Welfare loss", against, lambda: dots(welfare, "Welfare loss, %")
@@ -69,8 +72,8 @@ def income_support(facts: Facts) -> Section:
     return Section(
         "Income support",
         "When governments borrow abroad to replace part of lost wages, and repay for ever after, "
-        f"the welfare loss under '{facts.baseline}' is {facts.mean(supported):.2f}% instead of "
-        f"{facts.mean(without):.2f}%.",
+        f"the welfare loss under '{facts.baseline}' is "
+        f"{instead_of(facts.mean(supported), facts.mean(without))}.",
         [
             Chart(
                 "support-welfare",

@@ -101,10 +101,9 @@ def over_time(facts: Facts) -> Section:
 
 
 def _deaths_side_by_side(facts: Facts) -> pd.DataFrame:
-    daily = facts.tables["daily"]
-    model = daily[daily["policy"] == facts.baseline][["place", "date", "cumulative_deaths"]]
-    both = facts.tables["fit"].merge(model, on=["place", "date"])
-    return both.rename(columns={"observed_deaths": "Observed", "cumulative_deaths": "Model"})
+    return facts.tables["fit"].rename(
+        columns={"observed_deaths": "Observed", "fitted_deaths": "Model"}
+    )
 
 
 def record_caution(facts: Facts) -> list[str]:
@@ -113,10 +112,10 @@ def record_caution(facts: Facts) -> list[str]:
     if not final["Observed"].sum():
         return []
     return [
-        f"By the last day on record the model has {amount(final['Model'].sum())} deaths under "
-        f"'{facts.baseline}', against {amount(final['Observed'].sum())} observed; the rest of "
-        "its toll comes later. It has one R0 per place, and no seasons, variants, vaccines or "
-        "travel."
+        f"Under the measures observed, the fit has {amount(final['Model'].sum())} deaths by the "
+        f"last day on record, against {amount(final['Observed'].sum())} reported; policies' totals "
+        "also count those who die later. It has one R0 per place, and no seasons, variants, "
+        "vaccines or travel."
     ]
 
 
@@ -180,7 +179,7 @@ def against_record(facts: Facts) -> Section:
         )
     most = f" The {_MOST_PANELS} largest places." * (len(facts.places) > _MOST_PANELS)
     blocks[:0] = [
-        Chart("fit", "Deaths in all places", f"The model under '{facts.baseline}'.", total, True),
+        Chart("fit", "Deaths in all places", "The fit, under the measures observed.", total, True),
         Chart(
             "fit-by-place",
             "Cumulative deaths in each place",

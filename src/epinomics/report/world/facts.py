@@ -65,25 +65,69 @@ class Facts:
         life = self.view.summary["value_of_life"]
         return f"{amount(life['value'])} {life['currency']} ({self.names[life['place']]})"
 
-    def income_caution(self) -> str:
+    def cautions(self, about_record: list[str]) -> list[str]:
+        """What a reader must know before quoting a number."""
+        return [self._income_caution(), *about_record, self._life_caution()]
+
+    def _income_caution(self) -> str:
         """The model's weakest link, with the number that a reader can check against GDP."""
         periods = self.rows("periods", "policy", self.baseline)
         during = periods[periods["start"] <= self.end]
         weights = during["days"] * self.population[during.index].to_numpy()
         fall = -np.average(during["real_income_change_pct"], weights=weights)
+        example = f": under '{self.baseline}' real income is {fall:.0f}% lower during the epidemic"
         return (
-            "The model reads a stringency of 0.7 as 70% of on-site work lost, so under "
-            f"'{self.baseline}' real income is on average {fall:.0f}% lower during the epidemic. "
-            "GDP fell far less than that rule implies under COVID-19: read the income losses as an "
-            "upper bound, which tilts the ranking against containment."
+            "The model reads a stringency of 0.7 as 70% of on-site work lost"
+            f"{example if self.mean(self.outcomes['mean_stringency']) > 0.1 else ''}. Under "
+            "COVID-19, GDP fell far less than that rule implies. So the cost of containment is "
+            "overstated, which tilts every comparison against it."
         )
 
-    def life_caution(self) -> str:
+    def _life_caution(self) -> str:
         """What the welfare figures take a life to be worth."""
         lives = self.places["value_of_life"]
+        spread = (
+            f", and by income elsewhere, from {amount(lives.min())} ({lives.idxmin()}) to "
+            f"{amount(lives.max())} ({lives.idxmax()})"
+        )
         return (
-            f"Welfare values a statistical life at {self.life}, and by income elsewhere, from "
-            f"{amount(lives.min())} ({lives.idxmin()}) to {amount(lives.max())} "
-            f"({lives.idxmax()}). Another value can change which policy is best; set "
-            "welfare.value_of_life."
+            f"Welfare values a statistical life at {self.life}"
+            f"{spread if lives.max() > 1.01 * lives.min() else ''}. Another value can change which "
+            "policy is best; set welfare.value_of_life."
+        )
+
+
+class Optimum(Facts):
+    """The same for a result of `optimize`."""
+
+    def __init__(self, view: View) -> None:
+        super().__init__(view)
+        self.best = view.summary["optimum"]
+        self.chooser: str | None = self.best["place"] and self.names[self.best["place"]]
+        self.cases = view.tables["optima"].set_index("case")
+        by_life = self.cases.index.str.startswith("value of life")
+        self.economies = self.cases[~by_life]
+        self.lives = pd.concat([self.cases.iloc[:1], self.cases[by_life]]).sort_values(
+            "value_of_life"
+        )
+
+    def targets(self, case: str) -> "pd.Series[float]":
+        """A case's optimum, by name."""
+        return self.rows("targets", "case", case)["target_r"]
+
+    @cached_property
+    def advice(self) -> pd.DataFrame:
+        """For each place that chooses: its target, and what changes from the baseline."""
+        table = self.rows("targets", "case", self.cases.index[0])
+        before, after = self.outcomes, self.rows("outcomes", "policy", self.best["policy"])
+        by_life = pd.concat([self.targets(case) for case in self.lives.index], axis="columns")
+        return table.assign(
+            name=table.index,
+            actual_r=before["mean_reproduction_number"],
+            stringency=after["mean_stringency"],
+            actual_stringency=before["mean_stringency"],
+            deaths=after["deaths"] - before["deaths"],
+            income=after["income_loss_pct"] - before["income_loss_pct"],
+            cheapest_life=by_life.iloc[:, 0],
+            dearest_life=by_life.iloc[:, -1],
         )

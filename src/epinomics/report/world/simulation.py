@@ -36,7 +36,7 @@ def simulation_page(view: View) -> Page:
         f"income. {best_policy(view.summary)}",
         overview(view.summary, LOSS_CAPTION),
         sections,
-        [facts.income_caution(), *curves.record_caution(facts), facts.life_caution()],
+        facts.cautions(curves.record_caution(facts)),
     )
 
 
