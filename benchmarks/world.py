@@ -4,8 +4,10 @@ import numpy as np
 from common import Line, best_time, calibrated, command, process
 from textbook import Textbook
 
+from epinomics.models.world.goals import Chooser
 from epinomics.models.world.losses import measure
 from epinomics.models.world.paths import PathSolver
+from epinomics.models.world.targets import Targets
 
 FIFTY_SECTORS = """
 import epinomics
@@ -30,6 +32,15 @@ def lines():
     _, peak, seconds = process("-c", FIFTY_SECTORS)
     yield Line("One equilibrium, 44 regions x 50 sectors", float(seconds), 2, "s")
     yield Line("  peak memory of the whole process", peak, 1, "GB")
+    seconds, peak, _ = command("optimize", "world-paper", "--goal", "nash")
+    yield Line("epinomics optimize world-paper --goal nash", seconds, 15, "s")
+    yield Line("  peak memory", peak, 2, "GB")
+    grid = 41 * 50 * 5 * slow
+    yield Line(
+        f"  a textbook grid search ({grid / 3600:.1f} h) over it", grid / seconds, 500, "x", True
+    )
+    search = best_time(lambda: Chooser(Targets(PathSolver(world))).each(world, False, True))[0]
+    yield Line("  the one equilibrium and its proof alone (an aim)", search, 1, "s")
     yield Line("epinomics --help", command("--help")[0], 0.3, "s")
     yield Line("epinomics demo", command("demo")[0], 6, "s")
     yield Line("epinomics run world-paper", command("run", "world-paper")[0], 10, "s")

@@ -75,6 +75,9 @@ def test_a_new_scenario_from_real_data_is_the_built_in_one(cli, paper):
         ('economy.sectors={A=["Farming"]}', "no group has Construction"),
         ("baseline=actul", "Did you mean 'actual'?"),
         ("welfare.reference_place=ALDD", "Did you mean 'ALD'?"),
+        ("welfare.value_of_life=9.3", "not in millions"),
+        ("optimize.bounds=[2,1]", "nothing to choose from"),
+        ("optimize.place=CORR", "Did you mean 'COR'?"),
         ("leave_out=[ALD]", "quotation marks"),
         ('policies.x.containment=[{places=["CORR"]}]', "Did you mean 'COR'?"),
         ('policies.x.containment=[{places=["Corvath"]}]', "Use its code, 'COR'"),
@@ -107,6 +110,14 @@ def test_an_unknown_place_in_a_table_is_located(cli):
         "trade.csv, row 7, column 'destination': unknown name 'BREE'. Did you mean 'BRE'?"
         in cli("check", "study").err
     )
+
+
+def test_a_new_scenario_is_labelled_synthetic_until_told_otherwise(cli):
+    cli("new", "world", "study")
+    assert cli("run", "study").out.startswith("Synthetic")
+    ended = cli("run", "study", "--set", "synthetic=false")
+    assert "Synthetic" not in ended.out
+    assert "Replaced the earlier result" in ended.err
 
 
 def test_an_unknown_scenario_suggests_one(cli):

@@ -28,6 +28,11 @@ INDEPENDENT = {
         "no_reinfection.welfare_loss": (2.321, 0.03),
         "mortality_3pct.welfare_loss": (2.435, 0.03),
         "r0_up_10pct.welfare_loss": (2.645, 0.03),
+        "planner.target": (0.979, 0.01),
+        "nash.weighted_target": (1.040, 0.03),
+        "nash_5000.weighted_target": (0.783, 0.02),
+        "nash_5000.mean_target": (0.601, 0.02),
+        "nash_5000.countries_too_lax": (40, 1),
     },
 }
 

@@ -172,3 +172,25 @@ def test_the_paper_runs_on_the_compiled_path(paper):
     assert paper.record["solver"]["residuals"]["walras_law"] < 1e-8
     assert len(paper.tables["places"]) == 41
     assert epinomics.run("world").summary == paper.summary
+
+
+def test_a_later_start_counts_deaths_from_that_day(tables):
+    result = epinomics.run("world-demo", overrides={"timeline.start": "2031-09-01"})
+    assert (result.tables["fit"].query("date == '2031-09-01'")["observed_deaths"] == 0).all()
+    assert result.summary["fit"]["r_squared"] > 0.99
+    assert any("Deaths are counted from 2031-09-01" in warning for warning in result.warnings)
+
+
+def test_mistakes_that_would_change_the_answer_silently_are_refused(tables):
+    thousands = tables["trade"].assign(value=tables["trade"]["value"] / 1000)
+    with pytest.raises(epinomics.InputError, match="same unit of money"):
+        epinomics.check("world-demo", data={"trade": thousands})
+    tables["daily"].loc[tables["daily"]["date"] > "2032-06-01", "cumulative_deaths"] = 0
+    with pytest.raises(epinomics.InputError, match="Give totals so far"):
+        epinomics.check("world-demo", data=tables)
+
+
+def test_a_target_asks_nothing_of_a_place_with_no_epidemic(tables):
+    tables["daily"]["stringency"] = 0.0
+    spared = {"disease.first_infections": 0, "disease.r0": 3, "data.daily": tables["daily"]}
+    np.testing.assert_allclose(solved(spared, "hold-r-at-1")[2].income_loss_pct, 0, atol=1e-7)

@@ -88,3 +88,11 @@ def test_a_lockdown_with_nobody_at_work_fails_in_words(tables):
     tables["production"]["work_from_home"] = 0.0
     with pytest.raises(epinomics.SolverError, match="nobody working in 'Construction' in 'DUN'"):
         run({"places": ["DUN"], "level": 1}, **{"data.production": tables["production"]})
+
+
+def test_a_measure_that_never_binds_is_reported():
+    result = run({"level": 0.7}, {"level": "none", "start": "2031-09-01"})
+    assert result.warnings == [
+        "policies.mine.containment.1 has no effect: a stricter measure covers all its days. "
+        "End that one sooner."
+    ]

@@ -23,11 +23,12 @@ def cache_folder() -> Path:
     return Path(chosen).expanduser() if chosen else platformdirs.user_cache_path("epinomics", False)
 
 
-def parsed(name: str, path: Path, parse: Callable[[Path], Arrays]) -> Arrays:
+def parsed(name: str, path: Path, parse: Callable[[Path], Arrays], slow: bool = True) -> Arrays:
     """`parse(path)`, kept until the catalogued file `name` or the parser's code changes."""
 
     def slowly() -> Arrays:
-        announce(f"Reading {path.name}: up to a minute, the first time only.")
+        if slow:
+            announce(f"Reading {path.name}: up to a minute, the first time only.")
         return parse(path)
 
     return remembered(path.stem, catalogue()[name].sha256 + inspect.getsource(parse), slowly)

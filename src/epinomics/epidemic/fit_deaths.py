@@ -8,6 +8,7 @@ from epinomics.epidemic.sird import Rates, next_day
 from epinomics.estimation.least_squares import fit_batch
 from epinomics.support.arrays import Flags, Floats, Integers, ratio
 from epinomics.support.compiling import compiled
+from epinomics.support.threads import in_threads
 
 R0_RANGE = (0.1, 30.0)
 SEED_RANGE = (1e-14, 0.5)
@@ -92,19 +93,19 @@ def fit_deaths(
         return _errors(np.exp(logs), place, openness, seed_day, rates, scored)
 
     places = np.arange(len(observed))
-    starts = []
-    for place in places:
+
+    def starts(place: int) -> Floats:
         axes = map(np.linspace, lower[place], upper[place], _GRID)
         grid = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1)
         gaps = errors(grid.reshape(-1, 2), np.full(grid[..., 0].size, place))
         loss = np.einsum("gd,gd->g", gaps, gaps).reshape(_GRID)
         # One start per size of seed: the grid's very best points all lie in one valley.
         seeds = np.argsort(loss.min(axis=0), kind="stable")[:_STARTS]
-        starts.append(grid[loss.argmin(axis=0)[seeds], seeds])
+        return np.asarray(grid[loss.argmin(axis=0)[seeds], seeds])
+
+    first = np.vstack(in_threads("Fitting deaths", starts, len(places)))
     owner = np.repeat(places, _STARTS)
-    fits = fit_batch(
-        lambda logs, run: errors(logs, owner[run]), np.vstack(starts), lower[owner], upper[owner]
-    )
+    fits = fit_batch(lambda logs, run: errors(logs, owner[run]), first, lower[owner], upper[owner])
     best = places * _STARTS + fits.sum_of_squares.reshape(-1, _STARTS).argmin(axis=1)
     values = np.where(np.isnan(given), np.exp(fits.parameters[best]), given)
     days, loss = counted.sum(axis=1).astype(np.float64), fits.sum_of_squares[best]

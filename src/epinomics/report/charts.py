@@ -222,7 +222,7 @@ def curve(
     log: bool = False,
     choose: tuple[str, Sequence[str]] | None = None,
 ) -> Drawing:
-    """`y` against `x` as a line, with a dot where `chosen` is true and a dashed `reference` level."""
+    """`y` against `x`, with a dot where `chosen` is true and a dashed `reference` level."""
     base = alt.Chart(data, width=WIDTH, height=HEIGHT).encode(
         x=alt.X(
             "x:Q",
@@ -246,7 +246,8 @@ def curve(
     if reference is not None:
         level = alt.Chart(inline(pd.DataFrame({"y": [float(reference)]})))
         layers.insert(0, level.mark_rule(color=INK, strokeDash=[4, 3]).encode(y="y:Q"))
-    return alt.LayerChart(layer=layers, **({"params": [chosen.param]} if chosen else {}))
+    chart = alt.LayerChart(layer=layers)
+    return chart.add_params(chosen) if chosen else chart
 
 
 def heat_rows(table: pd.DataFrame, axis: str, meaning: str) -> Drawing:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import altair as alt
 import numpy as np
@@ -76,7 +77,7 @@ def frontier_chart(
     def label(mark: Mark, colour: str, side: int, dy: int, size: int = 11) -> list[alt.Chart]:
         """On the given side if it fits, over a white halo that keeps it clear of lines."""
         side = -1 if mark.cost > across[0] + 0.8 * np.ptp(across) else side
-        style = {
+        style: dict[str, Any] = {
             "align": "left" if side > 0 else "right",
             "dx": side * (size - 3),
             "dy": dy,
@@ -88,7 +89,7 @@ def frontier_chart(
         return [
             text.mark_text(stroke="white", strokeWidth=3, **style),
             text.mark_text(color=colour, **style),
-        ]  # type: ignore[arg-type]
+        ]
 
     corner = pd.DataFrame(
         {"cost": [across[0]], "deaths": up[0], "to": baseline.cost, "top": max(baseline.deaths, 1)}
@@ -100,10 +101,16 @@ def frontier_chart(
     layers = [
         layer(corner).mark_rect(color=_GREEN, opacity=0.09).encode(x2="to:Q", y2="top:Q"),
         layer(corner).mark_text(text=note.split("\n"), align="left", dx=8, dy=-40, color="#00694d"),
-        layer(path).mark_line(color="#9aa4ad", strokeDash=[4, 4], strokeWidth=1.5).encode(order="lever:Q"),
-        layer(stretches).mark_line(color=BLUE, strokeWidth=3.5, strokeCap="round").encode(order="lever:Q", detail="stretch:N"),
-        layer(path).mark_circle(size=160, opacity=0).encode(tooltip=[alt.Tooltip("lever:Q", title=lever, format=".3f"), *figures]),
-    ]  # fmt: skip
+        layer(path)
+        .mark_line(color="#9aa4ad", strokeDash=[4, 4], strokeWidth=1.5)
+        .encode(order="lever:Q"),
+        layer(stretches)
+        .mark_line(color=BLUE, strokeWidth=3.5, strokeCap="round")
+        .encode(order="lever:Q", detail="stretch:N"),
+        layer(path)
+        .mark_circle(size=160, opacity=0)
+        .encode(tooltip=[alt.Tooltip("lever:Q", title=lever, format=".3f"), *figures]),
+    ]
     placed = [baseline, optimum]
     for mark in milestones:
         if all(_apart(mark, other, width, height) for other in placed):
@@ -111,11 +118,11 @@ def frontier_chart(
             dot = points(mark).mark_point(fill="white", stroke=MUTED, size=36, opacity=1)
             last = mark.cost > across[0] + 0.8 * np.ptp(across)
             layers += [dot, *label(mark, MUTED, 1, 14 if last else -7)]
-    solid = {"filled": True, "opacity": 1, "stroke": "white", "strokeWidth": 1.5}
+    solid: dict[str, Any] = {"filled": True, "opacity": 1, "stroke": "white", "strokeWidth": 1.5}
     right = 1 if baseline.cost >= optimum.cost else -1
     layers += [
-        points(baseline).mark_point(shape="diamond", size=230, color=INK, **solid),  # type: ignore[arg-type]
-        points(optimum).mark_point(size=200, color=ORANGE, **solid),  # type: ignore[arg-type]
+        points(baseline).mark_point(shape="diamond", size=230, color=INK, **solid),
+        points(optimum).mark_point(size=200, color=ORANGE, **solid),
         *label(baseline, INK, right, -4, 13),
         *label(optimum, ORANGE, -right, 10, 13),
     ]

@@ -59,7 +59,7 @@ def new(model: str, folder: str | os.PathLike[str], *, data: str = "demo") -> Pa
 def scenario_files(
     opened: Opened, tables: Tables, scenarios: dict[str, Scenario]
 ) -> dict[str, str]:
-    """Scenarios as text by file name, with copies of the user's tables so that they run anywhere."""
+    """Scenarios as text by file name, with copies of the user's tables to run them on."""
     data, files = opened.settings.data, {}
     if scenarios and isinstance(data, dict):
         files = {f"inputs/{name}.csv": csv_text(tables[name]) for name in data if name != "dataset"}
@@ -93,7 +93,7 @@ def toml_key(key: str) -> str:
 
 
 def toml_value(value: Any) -> str:
-    """A value with each of its tables on one line, which is easier to edit than a library's form."""
+    """A value with each of its tables on one line, which no library's writer offers."""
     if isinstance(value, Mapping):
         pairs = (f"{toml_key(k)} = {toml_value(v)}" for k, v in value.items() if v is not None)
         return "{ " + ", ".join(pairs) + " }"

@@ -17,14 +17,17 @@ def positions(
     table: pd.DataFrame, column: str, labels: "Sequence[str] | pd.Index[Any]"
 ) -> Integers:
     """Each row's position among `labels`. A row is never lost: an unknown label is an error."""
-    found = pd.Index(labels).get_indexer(pd.Index(table[column]))
+    codes, seen = pd.factorize(table[column], use_na_sentinel=False)
+    found = pd.Index(labels).get_indexer(seen)[codes].astype(np.int64)
+    if (found >= 0).all():
+        return found
     problems: list[str] = []
     for label, rows in table[found < 0].groupby(column, sort=False).groups.items():
         times = f" ({count(len(rows), 'row')})" if len(rows) > 1 else ""
         hint = suggest(label, map(str, labels)) if len(problems) < 20 else ""
         problems.append(f"{locate(table, rows[0], column)}: unknown name '{label}'{times}. {hint}")
     refuse(problems)
-    return found.astype(np.int64)
+    return found
 
 
 def to_array(table: pd.DataFrame, value: str, axes: Axes, absent: float = 0.0) -> Floats:

@@ -1,17 +1,29 @@
 """The Oxford COVID-19 Government Response Tracker (Hale et al. 2021)."""
 
+from pathlib import Path
+
+import numpy as np
 import pandas as pd
 
+from epinomics.datasets.cache import Arrays, parsed
 from epinomics.datasets.download import fetch
+from epinomics.tables.dates import parse_date
 
 STRINGENCY = "covid-world/stringency_index.csv"
 INCOME_SUPPORT = "covid-world/e1_income_support.csv"
 
 
+def _parse(path: Path) -> Arrays:
+    wide = pd.read_csv(path, index_col="country_code").iloc[:, 2:]
+    days = [parse_date(day, "day-first") for day in wide.columns]
+    return {
+        "days": np.array(days, dtype="datetime64[s]"),
+        "places": np.array(wide.index.tolist()),
+        "values": wide.to_numpy(float).T,
+    }
+
+
 def indicator(name: str) -> pd.DataFrame:
     """An index or indicator by day, in the publisher's unit, with a column per ISO3 code."""
-    wide = pd.read_csv(fetch(name), index_col="country_code").iloc[:, 2:].astype(float).T
-    # Not strptime's %b, which follows the locale.
-    months = "JanFebMarAprMayJunJulAugSepOctNovDec"
-    days = [pd.Timestamp(int(d[5:]), months.index(d[2:5]) // 3 + 1, int(d[:2])) for d in wide.index]
-    return wide.set_axis(pd.DatetimeIndex(days))
+    kept = parsed(name, fetch(name), _parse, slow=False)
+    return pd.DataFrame(kept["values"], kept["days"], kept["places"].tolist())

@@ -103,6 +103,12 @@ class World:
         """The length of each period, shape (period, 1)."""
         return np.diff(self.coupled.calendar.edges)[:, None].astype(np.float64)
 
+    @cached_property
+    def period_weights(self) -> Floats:
+        """Each period's discounted days, shape (period,)."""
+        calendar = self.coupled.calendar
+        return np.add.reduceat(calendar.discount, calendar.edges[:-1])
+
     def in_autarky(self) -> "World":
         """The same world with no trade. Infection rates stay those fitted under trade."""
         economy = self.settings.economy.model_copy(update={"trade": False})

@@ -236,7 +236,7 @@ def solve_periods(
     path: Path,
     first: int,
     inverse: Inverse,
-    tolerance: float,
+    tolerances: Floats,
     max_steps: int,
     warm: bool,
 ) -> int:
@@ -256,7 +256,7 @@ def solve_periods(
         for step in range(max_steps + 1):
             period_residuals(world, plan, path, period, 1.0, shocks, markets, out)
             worst = largest(gap)
-            if worst <= tolerance:
+            if worst <= tolerances[period]:
                 _close_period(world.system, path, period, markets, worst)
                 break
             if step == max_steps or worst == np.inf:

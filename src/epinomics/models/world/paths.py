@@ -30,28 +30,28 @@ class PathSolver:
         self.compiled = small and world.settings.solver.method == "compiled"
 
     def solve(
-        self, plan: Plan, guess: Floats | None = None, tolerance: float | None = None
+        self, plan: Plan, guess: Floats | None = None, tolerances: Floats | None = None
     ) -> Path:
         """The path, or a `SolverError` that names the period, the condition and the place.
 
-        `guess` is a similar path's `unknowns`, and `tolerance` replaces the scenario's.
+        `guess` is a similar path's `unknowns`, and `tolerances` by period replace the scenario's.
         """
         path = self._blank_path()
         if not self.world.settings.economy.trade:
             return self._solve_closed(plan, path)
         solver, inverse, warm = self.world.settings.solver, self._inverse, guess is not None
         steps = min(solver.max_iterations, _MOST_FAST_STEPS) if self.compiled else 0
-        tolerance = tolerance or solver.tolerance
+        tolerances = np.full(self._periods, solver.tolerance) if tolerances is None else tolerances
         if guess is not None:
             path.unknowns[:] = guess
         period = 0
         while True:
             period = coupling.solve_periods(
-                self.world.coupled, plan, path, period, inverse, tolerance, steps, warm
+                self.world.coupled, plan, path, period, inverse, tolerances, steps, warm
             )
             if period == self._periods:
                 return path
-            self._solve_safely(plan, path, period, tolerance)
+            self._solve_safely(plan, path, period, tolerances[period])
 
     def daily(self, plan: Plan, path: Path) -> Floats:
         """Every simulated day of a solved path, shape (day, DAILY_ROWS, place)."""

@@ -23,6 +23,16 @@ TABLE_2 = {
     "R0 up 10%": ("r0_up_10pct.", "2.63", "2.99", "9.8", "10.5"),
 }
 
+# Hsu, Lin and Yang (2023), Table 1, by comparison: our id, the mean target and the weighted mean.
+TABLE_1 = {
+    "benchmark": ("", "0.699", "0.777"),
+    "no capital": ("no_capital.", "0.853", "0.857"),
+    "no capital or inputs": ("no_capital_no_io.", "0.874", "0.873"),
+}
+
+# Hsu, Lin and Yang (2023), section 4.2.2: all but China, and all but India, Japan and Turkey.
+TOO_LAX, STRICTER_WITH_TRADE = "40", "38"
+
 # Hsu, Lin and Yang (2023), sections 3.2 and 4.1.
 TEXT = {
     "fit.r_squared": "0.87",

@@ -20,12 +20,45 @@ _OPEN_BASE = (
     "which leaves a country's cost of trading with itself undefined and can make economies far "
     "more open than they are."
 )
+_NO_UNIT = (
+    "The paper gives no unit for consumption, which sets the value of a life. A reference "
+    "consumption of 3 gives its welfare loss and 5,000 comes near its policies; no value gives "
+    "both."
+)
 
 
 def replicate(bench: Workbench) -> list[Figure]:
     """Every figure, computed now."""
     paper = bench.run("world-paper", {})
-    return [*_nafta(bench.dataset("nafta")), *_text(paper), *_table_2(paper)]
+    alone: dict[str, object] = {"optimize.value_of_life_multiples": []}
+    planner = bench.run("world-paper", alone | {"optimize.comparisons": []}, "planner")
+    figures = [*_nafta(bench.dataset("nafta")), *_text(paper), *_table_2(paper)]
+    target = planner.summary["optimum"]["target"]
+    figures.append(Figure("planner.target", "The best target for all countries", None, target))
+    for name, level in (("nash", 3), ("nash_5000", 5000)):
+        nash = bench.run("world-paper", {**alone, "welfare.reference_consumption": level}, "nash")
+        figures += _table_1(name, f"reference consumption {level:,}", nash)
+    return figures
+
+
+def _table_1(name: str, unit: str, nash: Output) -> Iterator[Figure]:
+    optima = nash.tables["optima"].set_index("case")
+    for case, (prefix, *printed) in published.TABLE_1.items():
+        for column, value in zip(("mean_target", "weighted_target"), printed, strict=True):
+            what = f"Table 1, {case}, {unit}"
+            yield Figure(f"{name}.{prefix}{column}", what, value, optima[column][case], _NO_UNIT)
+    targets = nash.tables["targets"].pivot(index="place", columns="case", values="target_r")
+    actual = nash.tables["outcomes"].query("policy == 'actual'").set_index("place")
+    lax = (targets["benchmark"] < actual["mean_reproduction_number"]).sum()
+    stricter = (targets["benchmark"] < targets["autarky"]).sum()
+    yield Figure(f"{name}.countries_too_lax", f"Figure 7, {unit}", published.TOO_LAX, lax, _NO_UNIT)
+    yield Figure(
+        f"{name}.countries_stricter_with_trade",
+        f"Figure 8, {unit}",
+        published.STRICTER_WITH_TRADE,
+        stricter,
+        _NO_UNIT,
+    )
 
 
 def _nafta(tables: Tables) -> Iterator[Figure]:

@@ -2,7 +2,7 @@
 
 Every place's epidemic is run in full, at the employment shares of a solved path. Its economy is
 not solved again: consumption responds to its own lost work and lost workers, at rates measured
-from two true deviations. One pass then serves all places, in a twentieth of one path's time.
+from two true deviations. One pass then serves all places, in a fraction of one path's time.
 """
 
 from collections.abc import Callable
@@ -27,8 +27,7 @@ class Screen:
 
     def __init__(self, targets: Targets, start: Floats) -> None:
         self.targets, self.world = targets, targets.world
-        calendar = self.world.coupled.calendar
-        self._weights = np.add.reduceat(calendar.discount, calendar.edges[:-1])
+        self._weights = self.world.period_weights
         fits = in_threads("Measuring responses", lambda n: self._fit(start, n), len(start))
         self._own, self._spillover = np.array(fits).T
 

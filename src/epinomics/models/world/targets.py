@@ -1,5 +1,6 @@
 """The world as a function of each place's target for the reproduction number (section 4.2)."""
 
+import math
 from bisect import bisect, insort
 from collections.abc import Callable
 from functools import lru_cache
@@ -46,18 +47,24 @@ class Targets:
     def along(
         self, targets: Floats, movers: np.ndarray, tolerance: float | None = None
     ) -> Callable[[float], Path]:
-        """Paths as the `movers` change their common target. Each starts from its neighbours."""
+        """Paths as the `movers` change their common target. Each starts from its neighbours.
+
+        `tolerance` is the error allowed in present values, so a short period may have a larger one.
+        """
+        weights = self.world.period_weights / self.world.period_weights.sum()
+        by_period = None if tolerance is None else tolerance / np.maximum(weights, 0.1)
         start = float(targets[movers][0])
         solved, known = {start: self.path(targets)}, [start]
 
         def path(target: float) -> Path:
             if target not in solved:
                 position = bisect(known, target)
-                first = int(np.clip(position - 1, 0, max(len(known) - 2, 0)))
-                guess = _interpolate({t: solved[t] for t in known[first : first + 2]}, target)
+                nearby = known[max(position - 3, 0) : position + 3]
+                nearest = sorted(nearby, key=lambda other: abs(other - target))[:3]
+                guess = _interpolate({other: solved[other] for other in nearest}, target)
                 try:
                     plan = self.plan(np.where(movers, target, targets))
-                    solved[target] = self.solver.solve(plan, guess, tolerance)
+                    solved[target] = self.solver.solve(plan, guess, by_period)
                 except SolverError as error:
                     raise SolverError(
                         f"While trying a target of {target:g}: {error} Or narrow optimize.bounds."
@@ -69,6 +76,13 @@ class Targets:
 
 
 def _interpolate(paths: dict[float, Path], target: float) -> Floats:
-    (low, below), (high, above) = min(paths.items()), max(paths.items())
-    weight = np.clip((target - low) / (high - low), -2, 3) if high > low else 0.0
-    return np.asarray(below.unknowns + weight * (above.unknowns - below.unknowns))
+    """The polynomial through the paths, nearest first; of lower degree if it would swing wildly."""
+    while True:
+        weights = [
+            math.prod((target - other) / (own - other) for other in paths if other != own)
+            for own in paths
+        ]
+        if max(map(abs, weights)) <= 5:
+            pairs = zip(weights, paths.values(), strict=True)
+            return np.asarray(sum(weight * path.unknowns for weight, path in pairs))
+        paths.popitem()

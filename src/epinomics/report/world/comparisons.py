@@ -39,7 +39,7 @@ def role_of_trade(facts: Facts) -> Section:
     return Section(
         "The role of trade",
         f"If no place traded, the welfare loss under '{facts.baseline}' would be "
-        f"{facts.mean(welfare['Autarky']):.2f}% instead of {facts.mean(welfare['Trade']):.2f}%, "
+        f"{instead_of(facts.mean(welfare['Autarky']), facts.mean(welfare['Trade']))}, "
         f"and {amount(abs(saved))} {'more' if saved >= 0 else 'fewer'} people would die. Trade "
         f"lowers the welfare loss in {helped} of {count(len(welfare), 'place')}. "
         "An effect on deaths of a percent or two can change sign with the grouping of sectors. "

@@ -41,10 +41,13 @@ def _recommendation(facts: Optimum) -> str:
     before = {"deaths": row["baseline_deaths"], "income_loss_pct": row["baseline_income_loss_pct"]}
     effect = f"{difference({key: row[key] for key in before}, before)} under '{facts.baseline}'"
     if best["target"] is not None:
-        who = facts.chooser or "Every place"
+        who = (
+            f"{facts.chooser} does best"
+            if facts.chooser
+            else "If all places share a target, it is best"
+        )
         return (
-            f"{who} does best to hold the reproduction number at {best['target']:.2f}: that means "
-            f"{effect}."
+            f"{who} to hold the reproduction number at {best['target']:.2f}: that means {effect}."
         )
     targets = facts.advice["target_r"]
     why = "for its own sake" if best["goal"] == "nash" else "for the sake of all"

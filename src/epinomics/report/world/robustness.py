@@ -113,7 +113,8 @@ def other_economies(facts: Optimum) -> list[Section]:
         change = (facts.targets("autarky") - facts.targets(table.index[0])).sort_values(
             ascending=False
         )
-        text += f" Trade makes the best target stricter in {int((change > 0).sum())} of {count(len(change), 'place')}."
+        stricter = f"{int((change > 0).sum())} of {count(len(change), 'place')}"
+        text += f" Trade makes the best target stricter in {stricter}."
         blocks.append(
             Chart(
                 "autarky-targets",
