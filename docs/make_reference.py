@@ -42,7 +42,7 @@ def reference():
                 table.description,
             ]
             lines += ["", "| Column | Type | Meaning |", "| --- | --- | --- |"]
-            for column in table.columns:
+            for column in filter(None, (*table.columns, table.others)):
                 kind = (
                     column.kind + ", optional" * column.optional + ", may be blank" * column.blanks
                 )

@@ -34,6 +34,19 @@ INDEPENDENT = {
         "nash_5000.mean_target": (0.601, 0.02),
         "nash_5000.countries_too_lax": (40, 1),
     },
+    "transmission": {
+        "table1.observations": (2990, 0),
+        "table1.r0": (5.375, 0.005),
+        "table1.stringency": (-2.087, 0.005),
+        "table1.support": (-0.452, 0.005),
+        "table1.threshold_effect": (-2.478, 0.005),
+        "table1.threshold": (0.21, 0.015),
+        "table2.observations": (5717, 0),
+        "table2.r0": (5.341, 0.005),
+        "table2.stringency": (-1.936, 0.005),
+        "table2.vaccinated": (-1.608, 0.005),
+        "table2.delta": (1.063, 0.005),
+    },
 }
 
 

@@ -15,6 +15,8 @@ _HOMES = {
     "run": "runs.running",
     "check": "runs.running",
     "optimize": "runs.running",
+    "rt": "runs.shortcuts",
+    "network_epidemic": "epidemic.network",
     "load": "runs.result",
     "new": "runs.template",
     "replicate": "runs.replication",
@@ -36,9 +38,11 @@ __all__ = [
     "check",
     "dataset",
     "load",
+    "network_epidemic",
     "new",
     "optimize",
     "replicate",
+    "rt",
     "run",
     "solve_trade",
 ]
@@ -47,6 +51,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from epinomics.economy.trade.accounts import TradeEconomy
     from epinomics.economy.trade.equilibrium import TradeEquilibrium, solve_trade
+    from epinomics.epidemic.network import network_epidemic
     from epinomics.errors import (
         DownloadError,
         EpinomicsError,
@@ -58,6 +63,7 @@ if TYPE_CHECKING:
     from epinomics.runs.replication import replicate
     from epinomics.runs.result import Result, load
     from epinomics.runs.running import check, optimize, run
+    from epinomics.runs.shortcuts import rt
     from epinomics.runs.template import new
 else:
 

@@ -107,6 +107,65 @@ def optimize(
 
 
 @app.command()
+def rt(
+    cases: Annotated[
+        Path,
+        typer.Argument(
+            metavar="CASES",
+            help="A table of date, place, new_cases or cumulative_cases, and population; or a file "
+            "of Johns Hopkins, the WHO or Our World in Data.",
+        ),
+    ],
+    population: Annotated[
+        str | None,
+        typer.Option(
+            metavar="N|FILE", help="For one series a number; else a table of place and population."
+        ),
+    ] = None,
+    groups: Annotated[
+        str | None,
+        typer.Option(
+            metavar="world-regions|FILE", help="Also estimate groups: a table of group and place."
+        ),
+    ] = None,
+    window: Annotated[
+        int, typer.Option(metavar="DAYS", help="The days behind each estimate.")
+    ] = 14,
+    recovery_days: Annotated[
+        float, typer.Option(metavar="DAYS", help="Mean days to recover.")
+    ] = 14,
+    infections_per_case: Annotated[
+        float, typer.Option(metavar="N", help="Infections per reported case.")
+    ] = 3,
+    centre: Annotated[
+        bool, typer.Option("--centre", help="Date estimates at the window's centre.")
+    ] = False,
+    out: Out = None,
+    assignments: Set = None,
+    charts: Charts = None,
+    as_json: Json = False,
+) -> None:
+    """Estimate reproduction numbers from one file.
+
+    Example: epinomics rt cases.csv --population 650000
+    """
+
+    def work() -> "epinomics.Result":
+        return epinomics.rt(
+            cases,
+            population=population,
+            groups=groups,
+            window=window,
+            recovery_days=recovery_days,
+            infections_per_case=infections_per_case,
+            centre=centre,
+            overrides=_overrides(assignments),
+        )
+
+    deliver(work, str(cases), "-rt", out, charts, as_json)
+
+
+@app.command()
 def new(
     model: Annotated[str, typer.Argument(help="The model, such as world.")],
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new or empty folder.")],

@@ -1,14 +1,15 @@
 """The public files that the package knows: where each lives, and who to credit."""
 
 import json
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
 from functools import cache
 from importlib.resources import files
+from typing import Any
 
 from epinomics.errors import InputError
 from epinomics.support.wording import unknown
-from epinomics.tables.schema import Tables
+from epinomics.tables.schema import Layout, Tables
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,17 @@ class Dataset:
     files: tuple[str, ...] = ()
     scenario: str | None = None
     notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Reader:
+    """Publishers' `layouts` that a table may come in, by table name.
+
+    `complete` may add to the checked tables from the catalogue, and returns the files it used.
+    """
+
+    layouts: Mapping[str, tuple[Layout, ...]] = field(default_factory=dict)
+    complete: Callable[[Any, Tables], tuple[str, ...]] = lambda settings, tables: ()
 
 
 @cache

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from datetime import date
 from typing import Annotated, Any, ClassVar, Generic, Literal, Protocol, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
@@ -19,6 +20,14 @@ def _no_flags(value: object) -> object:
 
 Number = Annotated[float, BeforeValidator(_no_flags)]
 Share = Annotated[float, Field(ge=0, le=1), BeforeValidator(_no_flags)]
+Positive = Annotated[Number, Field(gt=0)]
+Day = Annotated[date, Field(ge=date(1700, 1, 1), le=date(2200, 1, 1))]
+
+
+def in_order(start: date | None, end: date | None) -> None:
+    """For a section's validator."""
+    if start and end and end < start:
+        raise ValueError(f"end ({end}) is before start ({start}). Swap the dates")
 
 
 class Section(BaseModel):

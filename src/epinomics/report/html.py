@@ -1,6 +1,7 @@
 """A page as one HTML file that needs no network."""
 
 import json
+import re
 from collections.abc import Iterator, Mapping
 from functools import cache
 from importlib import metadata
@@ -54,7 +55,14 @@ def render(
         for name, chart in page.charts.items():
             specs[name] = chart.styled().to_dict(validate=False)
             datasets |= specs[name].pop("datasets", {})  # Charts that share data embed it once.
-    settings = [[key, value, descriptions.get(key, "")] for key, value in _flat(record["scenario"])]
+    settings = [
+        [
+            key,
+            value,
+            descriptions.get(key) or descriptions.get(re.sub(r"\..*\.", ".NAME.", key), ""),
+        ]
+        for key, value in _flat(record["scenario"])
+    ]
     inputs = [[source["name"], source["sha256"]] for source in record["inputs"]]
     published = [source for source in record["inputs"] if "publisher" in source]
     return (

@@ -17,6 +17,12 @@ OUTCOME_COLUMNS = {
 }
 
 
+def display_names(places: pd.DataFrame) -> "pd.Series[str]":
+    """Each place's name by its code, with the code added where two share a name."""
+    names = places.set_index("place")["name"]
+    return names.mask(names.duplicated(keep=False), names + " (" + names.index + ")")
+
+
 def policy_order(summary: dict[str, Any]) -> list[str]:
     """The baseline first, so that it has the same colour in every report."""
     return sorted(summary["policies"], key=lambda name: name != summary["baseline"])

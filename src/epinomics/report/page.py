@@ -10,6 +10,7 @@ from typing import Any
 import altair as alt
 import pandas as pd
 
+from epinomics.report.exports import formatted_csv, latex_table
 from epinomics.support.text import is_numeric, text_table
 from epinomics.tables.schema import Tables
 
@@ -75,13 +76,19 @@ class Chart:
 
 @dataclass(frozen=True)
 class Table:
-    """Formatted cells. A `folded` table opens on a click."""
+    """Formatted cells. A `folded` table opens on a click.
+
+    One with a `file` name is also saved as CSV and LaTeX. The section's search box filters a
+    `searchable` one by its first column.
+    """
 
     title: str
     header: list[str]
     rows: list[list[str]]
     caption: str = ""
     folded: bool = False
+    file: str | None = None
+    searchable: bool = False
 
     @classmethod
     def of(
@@ -134,6 +141,23 @@ class Page:
         """Every chart, by name."""
         blocks = (block for section in self.sections for block in section.blocks)
         return {block.name: block for block in blocks if isinstance(block, Chart)}
+
+    def exports(self) -> dict[str, str]:
+        """Tables for a paper, as text by file name."""
+        files = {}
+        for block in (block for section in self.sections for block in section.blocks):
+            if isinstance(block, Table) and block.file:
+                # A file's name is ours to choose, whatever the user called the table.
+                stem = "tables/" + (
+                    re.sub(r"[^a-z0-9]+", "-", block.file.lower())[:60].strip("-") or "table"
+                )
+                while f"{stem}.csv" in files:
+                    stem += "-again"
+                files[f"{stem}.csv"] = formatted_csv(block.header, block.rows)
+                files[f"{stem}.tex"] = latex_table(
+                    block.title, block.header, block.rows, block.caption
+                )
+        return files
 
     def as_text(self) -> str:
         """The answer and its table."""

@@ -10,13 +10,12 @@ import pandas as pd
 from epinomics.datasets.catalogue import catalogue
 from epinomics.datasets.download import sha256_of
 from epinomics.errors import InputError
-from epinomics.runs.registry import build, dataset_named
+from epinomics.runs.registry import build, dataset_named, reader_of
 from epinomics.runs.scenario import IN_MEMORY, Opened
 from epinomics.support.wording import unknown
 from epinomics.tables.boundaries import BOUNDARIES, read_geojson
 from epinomics.tables.checking import read_table
 from epinomics.tables.schema import Conventions, Tables, TableSchema, refuse
-from epinomics.tables.writing import csv_text
 
 
 @dataclass
@@ -27,6 +26,12 @@ class Inputs:
     sources: list[dict[str, Any]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     synthetic: bool = False
+
+    def credit(self, files: tuple[str, ...]) -> None:
+        """Record the use of catalogued files."""
+        for entry in (catalogue()[file] for file in files):
+            facts = ("name", "sha256", "publisher", "licence", "address")
+            self.sources.append({fact: getattr(entry, fact) for fact in facts})
 
 
 def read_inputs(scenario: Opened) -> Inputs:
@@ -57,6 +62,7 @@ def read_inputs(scenario: Opened) -> Inputs:
             lines = str(error).splitlines()
             problems += [line.removeprefix("- ") for line in lines[len(lines) > 1 :]]
     refuse(problems)
+    inputs.credit(reader_of(settings.model).complete(settings, inputs.tables))
     return inputs
 
 
@@ -65,9 +71,7 @@ def _from_dataset(model: str, name: str, inputs: Inputs) -> Tables:
     tables = build(dataset)
     inputs.notes += dataset.notes
     inputs.synthetic = not dataset.files
-    for entry in (catalogue()[file] for file in dataset.files):
-        credit = {"publisher": entry.publisher, "licence": entry.licence, "address": entry.address}
-        inputs.sources.append({"name": entry.name, "sha256": entry.sha256, **credit})
+    inputs.credit(dataset.files)
     if inputs.synthetic:
         inputs.sources += [_in_memory(f"synthetic table '{n}'", t) for n, t in tables.items()]
     return tables
@@ -76,8 +80,9 @@ def _from_dataset(model: str, name: str, inputs: Inputs) -> Tables:
 def _read_own(
     scenario: Opened, location: str, schema: TableSchema, conventions: Conventions, inputs: Inputs
 ) -> pd.DataFrame:
+    layouts = reader_of(scenario.settings.model).layouts.get(schema.name, ())
     if schema.name in scenario.frames:
-        table = read_table(scenario.frames[schema.name], schema, conventions)
+        table = read_table(scenario.frames[schema.name], schema, conventions, layouts)
         inputs.sources.append(_in_memory(f"DataFrame '{schema.name}'", table))
         return table
     if location == IN_MEMORY:
@@ -87,10 +92,15 @@ def _read_own(
         table = read_table(read_geojson(path), schema)
         table.attrs["source"] = str(path)
     else:
-        table = read_table(path, schema, conventions)
+        table = read_table(path, schema, conventions, layouts)
     inputs.sources.append({"name": location, "sha256": sha256_of(path)})
     return table
 
 
 def _in_memory(name: str, table: pd.DataFrame) -> dict[str, Any]:
-    return {"name": name, "sha256": hashlib.sha256(csv_text(table).encode()).hexdigest()}
+    return {
+        "name": name,
+        "sha256": hashlib.sha256(
+            pd.util.hash_pandas_object(table, index=False).to_numpy().tobytes()
+        ).hexdigest(),
+    }

@@ -10,13 +10,13 @@ from epinomics.support.wording import unknown
 if TYPE_CHECKING:
     from importlib.resources.abc import Traversable
 
-    from epinomics.datasets.catalogue import Dataset, Entry
+    from epinomics.datasets.catalogue import Dataset, Entry, Reader
     from epinomics.models.base import Model
     from epinomics.report.page import Page, View
     from epinomics.tables.schema import Tables
 
 # A name here stands for `models.NAME.MODEL`, `datasets.NAME.DATASETS` and `report.NAME.page`.
-MODELS = ("world",)
+MODELS = ("world", "transmission")
 
 
 def _part(layer: str, name: object) -> Any:
@@ -43,6 +43,14 @@ def dataset_named(model: str, name: str) -> "Dataset":
     if name not in known:
         raise InputError(unknown("dataset", name, known))
     return known[name]
+
+
+def reader_of(model: str) -> "Reader":
+    """How the model's tables are read beyond the tidy form."""
+    from epinomics.datasets.catalogue import Reader
+
+    reader: Reader = getattr(_part("datasets", model), "READER", Reader())
+    return reader
 
 
 def build(found: "Dataset") -> "Tables":

@@ -73,6 +73,7 @@ class Result:
         texts = {
             "report.html": render(self._page, self.record, list(self.tables), keys),
             "summary.json": _json(self.summary),
+            **self._page.exports(),
             **self._files,
         }
         with whole_folder(Path(folder)) as draft:

@@ -122,7 +122,7 @@ def _keys(settings: BaseModel, skip: str = "") -> Iterator[str]:
 
 def _table_entry(schema: TableSchema, present: bool) -> Iterator[str]:
     yield from _comment(("Optional. " if schema.optional else "") + schema.description)
-    for column in schema.columns:
+    for column in filter(None, (*schema.columns, schema.others)):
         yield from _comment(
             f"{column.name}{' (optional)' * column.optional}: {column.description}", "  "
         )

@@ -3,7 +3,9 @@
 import re
 from collections.abc import Iterable, Sequence
 
-_NUMBER = re.compile(r"([-+\u2212]?[\d,.]+( ?%| \w+)?|\u2013|-)?")
+_NUMBER = re.compile(
+    r"([(\[]?[-+\u2212]?[\d,.]+( ?%| \w+|,? (to )?[(\[]?-?[\d.]+)?[)\]]?|\u2013|-)?"
+)
 
 
 def is_numeric(cells: Iterable[str]) -> bool:

@@ -2,6 +2,8 @@
 
 import os
 import unicodedata
+from collections.abc import Sequence
+from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -13,12 +15,13 @@ from epinomics.errors import InputError
 from epinomics.support.arrays import Flags
 from epinomics.support.messages import warn
 from epinomics.support.wording import count, listing, suggest
-from epinomics.tables.dates import infer_date_order, parse_date
+from epinomics.tables.dates import infer_date_order, is_week, parse_date
 from epinomics.tables.delimited import read_grid
 from epinomics.tables.numbers import infer_decimal_mark, parse_numbers
 from epinomics.tables.schema import (
     Column,
     Conventions,
+    Layout,
     TableSchema,
     header_key,
     locate,
@@ -31,7 +34,10 @@ Source = str | os.PathLike[str] | pd.DataFrame
 
 
 def read_table(
-    source: Source, schema: TableSchema, conventions: Conventions | None = None
+    source: Source,
+    schema: TableSchema,
+    conventions: Conventions | None = None,
+    layouts: Sequence[Layout] = (),
 ) -> pd.DataFrame:
     """A typed copy of `source` with the schema's columns, indexed by the source's row numbers."""
     if isinstance(source, pd.DataFrame):
@@ -40,17 +46,26 @@ def read_table(
         raw = raw.set_axis(pd.RangeIndex(1, len(raw) + 1))
         label = f"table '{schema.name}'"
     elif isinstance(source, str | os.PathLike):
-        raw = read_grid(Path(source), {column.name for column in schema.columns})
+        known = {column.name for column in schema.columns}.union(*(own.headers for own in layouts))
+        raw = read_grid(Path(source), known)
         label = str(source)
     else:
         raise InputError(f"Table '{schema.name}' must be a file's path or a DataFrame.")
+    delimiter, keys = raw.attrs.get("delimiter"), [header_key(name) for name in raw.columns]
+    raw = next((own.convert(raw, label) for own in layouts if own.headers <= set(keys)), raw)
+    if schema.others:
+        named = {column.name for column in schema.columns}
+        further = [
+            replace(schema.others, name=key) for key in dict.fromkeys(keys) if key not in named
+        ]
+        schema = replace(schema, columns=(*schema.columns, *further))
     table = _select_columns(raw, schema, label)
     table.attrs = {"source": label}
     if table.empty:
         raise InputError(f"{label} has a header but no rows.")
     conventions = conventions or Conventions()
     columns = [column for column in schema.columns if column.name in table]
-    mark = _decimal_mark(table, columns, conventions, raw.attrs.get("delimiter", ","))
+    mark = _decimal_mark(table, columns, conventions, delimiter or ",")
     problems: list[str] = []
     for column in columns:
         if column.kind == "number":
@@ -58,7 +73,7 @@ def read_table(
         elif column.kind == "date":
             _convert_dates(table, column, conventions.date_order, problems)
         else:
-            _convert_text(table, column, problems, escaped="delimiter" in raw.attrs)
+            _convert_text(table, column, problems, escaped=delimiter is not None)
     refuse(problems or _repeated_keys(table, schema))
     return table
 
@@ -102,7 +117,9 @@ def _decimal_mark(
     if conventions.decimal_mark != "auto":
         return conventions.decimal_mark
     written = [c.name for c in columns if c.kind == "number" and not _is_numeric(table[c.name])]
-    mark, doubtful = infer_decimal_mark(chain.from_iterable(_cells(table[c]) for c in written))
+    mark, doubtful = infer_decimal_mark(
+        chain.from_iterable(_distinct(table[c])[1] for c in written)
+    )
     if doubtful is None or (delimiter == "," and "." in doubtful):
         return mark or "."
     row, name = next((r, c) for c in written for r in table.index[table[c] == doubtful])
@@ -138,7 +155,8 @@ def _convert_numbers(table: pd.DataFrame, column: Column, mark: str, problems: l
         values = table[column.name].to_numpy(dtype=np.float64, na_value=np.nan)
         unreadable = np.isinf(values)
     else:
-        values, unreadable = parse_numbers(_cells(table[column.name]), mark)
+        codes, texts = _distinct(table[column.name])
+        values, unreadable = (parsed[codes] for parsed in parse_numbers(texts, mark))
     example = f"1234{mark}5"
     _report(table, column, unreadable, f"'{{}}' is not a number like {example}.", problems)
     _report_blanks(table, column, np.isnan(values), problems)
@@ -167,6 +185,7 @@ def _convert_dates(table: pd.DataFrame, column: Column, order: str, problems: li
         blank = np.isnat(days)
     else:
         codes, texts = _distinct(table[column.name])
+        table.attrs["weeks"] = all(map(is_week, texts))
         if order == "auto":
             found, doubtful = infer_date_order(texts)
             if doubtful is not None:

@@ -29,6 +29,12 @@ def infer_date_order(cells: list[str]) -> tuple[str | None, str | None]:
     return None, doubtful
 
 
+def is_week(cell: str) -> bool:
+    """Whether a cell names a whole ISO week rather than a day."""
+    found = _WEEK.fullmatch(cell.strip())
+    return bool(found and not found[3])
+
+
 def parse_date(cell: str, order: str) -> date | None:
     """The day that a cell names, or None. An ISO week is its Monday."""
     try:

@@ -18,6 +18,7 @@ from epinomics.tables.schema import header_key
 
 _DELIMITERS = ",;\t|"
 _ROWS_SEARCHED_FOR_HEADER = 50
+_HEAD = 1 << 20
 _NOT_TEXT = {b"PK\x03\x04": "workbook", b"\xd0\xcf\x11\xe0": "workbook", b"PAR1": "Parquet file"}
 
 
@@ -80,7 +81,7 @@ def read_grid(path: Path, expected: set[str]) -> pd.DataFrame:
     try:
         # Spare columns catch rows with too many cells, which pandas would shift or refuse.
         grid = pd.read_csv(
-            io.StringIO(text[start:]),
+            io.BytesIO(text[start:].encode()),
             sep=delimiter,
             header=None,
             names=range(len(header) + 2),
@@ -117,7 +118,7 @@ def _find_header(text: str, expected: set[str]) -> tuple[str, int, int, list[str
     """The delimiter, and the header's row number, offset in the text and cells."""
     candidates = []
     start = 0
-    for row, line in enumerate(islice(io.StringIO(text), _ROWS_SEARCHED_FOR_HEADER), 1):
+    for row, line in enumerate(islice(io.StringIO(text[:_HEAD]), _ROWS_SEARCHED_FOR_HEADER), 1):
         for delimiter in _DELIMITERS:
             try:
                 cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])

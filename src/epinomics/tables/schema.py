@@ -1,6 +1,7 @@
 """What a tidy table must hold."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -29,13 +30,28 @@ class Column:
 
 @dataclass(frozen=True)
 class TableSchema:
-    """One table. No two rows may share the columns in `key`."""
+    """One table. No two rows may share the columns in `key`.
+
+    With `others`, every further column is kept under its own name and checked as that one.
+    """
 
     name: str
     description: str
     key: tuple[str, ...]
     columns: tuple[Column, ...]
     optional: bool = False
+    others: Column | None = None
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A publisher's form of a table, known by its `headers`.
+
+    `convert` takes the cells and the source's name, and gives them the schema's columns.
+    """
+
+    headers: frozenset[str]
+    convert: Callable[[pd.DataFrame, str], pd.DataFrame]
 
 
 @dataclass(frozen=True)

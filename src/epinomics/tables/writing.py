@@ -1,6 +1,7 @@
 """CSV that a spreadsheet opens safely and that reads back exactly."""
 
 import re
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,7 @@ import pandas as pd
 # A spreadsheet runs a cell that starts with one of these. A leading apostrophe keeps it text, and
 # text that already looks escaped gets one more, so that the step can be undone.
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
+_ROWS_AT_ONCE = 100_000
 
 
 def escape(text: str) -> str:
@@ -28,7 +30,7 @@ def column_kinds(table: pd.DataFrame) -> dict[str, str]:
     return {str(name): names.get(dtype.kind, "text") for name, dtype in table.dtypes.items()}
 
 
-def csv_text(table: pd.DataFrame) -> str:
+def csv_text(table: pd.DataFrame, header: bool = True) -> str:
     """The table as CSV, with ISO dates and numbers that read back to the last bit."""
     columns = []
     for name, kind in column_kinds(table).items():
@@ -39,7 +41,7 @@ def csv_text(table: pd.DataFrame) -> str:
         else:
             codes, distinct = pd.factorize(table[name])
             cells = np.array([*(_cell(value, kind) for value in distinct), ""], dtype=object)[codes]
-        columns.append([_cell(name, "text"), *cells.tolist()])
+        columns.append([_cell(name, "text")] * header + cells.tolist())
     return "\n".join(map(",".join, zip(*columns, strict=True))) + "\n"
 
 
@@ -53,8 +55,12 @@ def _cell(value: object, kind: str) -> str:
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:
     """Write UTF-8, marked as such where a spreadsheet would otherwise garble accents."""
-    text = csv_text(table)
-    path.write_text(text, encoding="utf-8" if text.isascii() else "utf-8-sig", newline="")
+    texts = [name for name, kind in column_kinds(table).items() if kind == "text"]
+    words = chain(table.columns, *(table[name].unique() for name in texts))
+    encoding = "utf-8" if all(str(word).isascii() for word in words) else "utf-8-sig"
+    with path.open("w", encoding=encoding, newline="") as file:
+        for first in range(0, max(len(table), 1), _ROWS_AT_ONCE):
+            file.write(csv_text(table.iloc[first : first + _ROWS_AT_ONCE], header=first == 0))
 
 
 def read_saved(path: Path, kinds: dict[str, str]) -> pd.DataFrame:

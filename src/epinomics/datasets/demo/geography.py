@@ -7,6 +7,11 @@ import shapely
 
 from epinomics.support.arrays import Floats
 
+_NAMES = (
+    "Aldmere Brevia Corvath Dunmarch Elvora Fenwyk Galdria Halvern Istrel Jorvane Kelmora Lunreth"
+)
+NAMES = tuple(_NAMES.split())
+
 # Centre and radii, in degrees. The islands lie in the open Pacific, so they cover no real land.
 _ISLANDS = ((-134.0, 10.0, 9.5, 5.6), (-118.5, 6.5, 4.6, 4.0), (-147.0, 3.8, 3.2, 2.0))
 

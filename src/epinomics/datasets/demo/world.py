@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from epinomics.datasets.demo.geography import archipelago
+from epinomics.datasets.demo.geography import NAMES, archipelago
 from epinomics.epidemic.sird import daily_rates, next_day
 from epinomics.models.world.settings import Disease
 from epinomics.support.arrays import Floats
@@ -11,9 +11,6 @@ from epinomics.tables.labels import to_table
 from epinomics.tables.schema import Tables
 
 _SEED = 7
-_NAMES = (
-    "Aldmere Brevia Corvath Dunmarch Elvora Fenwyk Galdria Halvern Istrel Jorvane Kelmora Lunreth"
-)
 # Work from home, value added over output, labour's share of it, share of final demand, and how
 # hard the good is to trade (a log penalty on foreign sellers).
 _SECTORS = {
@@ -34,7 +31,7 @@ FIRST_INFECTIONS = np.array([9, 30, 12, 40, 60, 15, 25, 50, 35, 10, 45, 20]) * 1
 def demo_tables() -> Tables:
     """The same tables on every call."""
     rng = np.random.default_rng(_SEED)
-    names = _NAMES.split()
+    names = list(NAMES)
     places = [name[:3].upper() for name in names]
     centres, outlines = archipelago(rng, len(places))
     population = rng.lognormal(np.log(14e6), 0.7, len(places)).round(-4)

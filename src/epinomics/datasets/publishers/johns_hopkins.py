@@ -11,15 +11,22 @@ from epinomics.tables.dates import parse_date
 
 CASES = "covid-world/time_series_covid19_confirmed_global.csv"
 DEATHS = "covid-world/time_series_covid19_deaths_global.csv"
+CASES_OF_NOVEMBER_2021 = "covid-world/jhu-2021-11-30/time_series_covid19_confirmed_global.csv"
 LOOKUP = "covid-world/UID_ISO_FIPS_LookUp_Table.csv"
 
 
-def countries() -> pd.DataFrame:
-    """`name` as the publisher spells it and `population`, indexed by ISO3 code."""
+def countries(territories: bool = False) -> pd.DataFrame:
+    """`name` as the publisher spells it and `population`, indexed by ISO3 code.
+
+    `territories` adds those, such as Greenland, that it lists as provinces with their own code.
+    """
     rows = pd.read_csv(fetch(LOOKUP), keep_default_na=False, na_values=[""])
-    rows = rows[rows["Province_State"].isna()].dropna(subset=["iso3", "Population"])
-    names = {"iso3": "place", "Country_Region": "name", "Population": "population"}
-    return rows.rename(columns=names).set_index("place")[["name", "population"]]
+    rows = rows[rows["Admin2"].isna()].dropna(subset=["iso3", "Population"])
+    rows = rows.assign(name=rows["Province_State"].fillna(rows["Country_Region"]))
+    whole = rows["Province_State"].isna()
+    apart = ~rows["iso3"].duplicated(keep=False) & territories
+    names = {"iso3": "place", "Population": "population"}
+    return rows[whole | apart].rename(columns=names).set_index("place")[["name", "population"]]
 
 
 def _parse(path: Path) -> Arrays:
@@ -28,15 +35,16 @@ def _parse(path: Path) -> Arrays:
     return {
         "days": np.array(days, dtype="datetime64[s]"),
         "countries": np.array(wide["Country/Region"].tolist()),
+        "main": wide["Province/State"].isna().to_numpy(),
         "values": wide.iloc[:, 4:].to_numpy(float),
     }
 
 
-def cumulative(name: str) -> pd.DataFrame:
-    """A time series by day, with a column per ISO3 code. Provinces and territories are added in."""
+def cumulative(name: str, provinces: bool = True) -> pd.DataFrame:
+    """A time series by day, with a column per ISO3 code. `provinces` include territories."""
     kept = parsed(name, fetch(name), _parse, slow=False)
     totals = pd.DataFrame(kept["values"], kept["countries"].tolist(), kept["days"])
-    totals = totals.groupby(level=0).sum().T
+    totals = totals[kept["main"] | provinces].groupby(level=0).sum().T
     known = countries()["name"]
     known = known[known.isin(totals.columns)]
     return totals[known.tolist()].set_axis(known.index, axis="columns")

@@ -10,6 +10,7 @@ from epinomics.datasets.download import fetch
 from epinomics.tables.dates import parse_date
 
 STRINGENCY = "covid-world/stringency_index.csv"
+ECONOMIC_SUPPORT = "covid-world/economic_support_index.csv"
 INCOME_SUPPORT = "covid-world/e1_income_support.csv"
 
 

@@ -1,23 +1,14 @@
 """The keys of a `world` scenario. Defaults are those of Hsu, Lin and Yang (2023)."""
 
-from datetime import date
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from epinomics.models.base import Number, Scenario, Section, Share
+from epinomics.models.base import Day, Number, Positive, Scenario, Section, Share, in_order
 from epinomics.support.wording import listing, unknown
-
-Positive = Annotated[Number, Field(gt=0)]
-Day = Annotated[date, Field(ge=date(1700, 1, 1), le=date(2200, 1, 1))]
 
 # Not in the paper, which gives no unit. It is the value that reproduces the paper's welfare loss.
 PAPER_CONSUMPTION = 3.0
-
-
-def _in_order(start: date | None, end: date | None) -> None:
-    if start and end and end < start:
-        raise ValueError(f"end ({end}) is before start ({start}). Swap the dates")
 
 
 class Timeline(Section):
@@ -34,7 +25,7 @@ class Timeline(Section):
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
-        _in_order(self.start, self.end)
+        in_order(self.start, self.end)
         return self
 
 
@@ -181,7 +172,7 @@ class Measure(Section):
 
     @model_validator(mode="after")
     def _one_rule(self) -> Self:
-        _in_order(self.start, self.end)
+        in_order(self.start, self.end)
         rules = ["level"] if self.level not in (None, "observed") else []
         rules += ["target_r"] if self.target_r is not None else []
         path = [key for key in ("follow", "scale", "shift_days") if getattr(self, key) is not None]

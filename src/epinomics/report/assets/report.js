@@ -43,7 +43,31 @@
     const label = document.createElement("label");
     label.append(param.bind.name, select);
     section.querySelector(".choosers").append(label);
+    if (select.length > 15 || section.querySelector(".searchable")) addSearch(section, select);
     return select;
+  }
+
+  // Typing picks the best match in the list, and narrows any table that asks for it.
+  function addSearch(section, select) {
+    const plain = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
+    const rows = [...section.querySelectorAll(".searchable tbody tr")];
+    const names = [...select.options].map((option) => option.value);
+    const choose = (name) => {
+      if (!names.includes(name)) return;
+      select.value = name;
+      select.onchange();
+    };
+    const box = Object.assign(document.createElement("input"), { type: "search" });
+    box.placeholder = box.ariaLabel = `Find a ${select.name}`;
+    box.oninput = () => {
+      const typed = plain(box.value.trim());
+      for (const row of rows) row.hidden = !plain(row.cells[0].textContent).includes(typed);
+      const matches = names.filter((name) => plain(name).includes(typed));
+      const rank = (name) => 1000 * plain(name).indexOf(typed) + name.length;
+      if (typed) choose(matches.sort((a, b) => rank(a) - rank(b))[0]);
+    };
+    for (const row of rows) row.onclick = () => choose(row.cells[0].textContent);
+    section.querySelector(".choosers").append(box);
   }
 
   function addSaveButtons(box) {

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from epinomics.report.outcomes import policy_order
+from epinomics.report.outcomes import display_names, policy_order
 from epinomics.report.page import View
 from epinomics.support.wording import amount, count
 
@@ -22,10 +22,8 @@ class Facts:
         self.view, self.tables, self.settings = view, view.tables, view.record["scenario"]
         self.baseline: str = view.summary["baseline"]
         self.policies = policy_order(view.summary)
-        places = view.tables["places"].set_index("place")
-        twins = places["name"].duplicated(keep=False)
-        self.names = places["name"].mask(twins, places["name"] + " (" + places.index + ")")
-        self.places = places.reset_index().set_axis(pd.Index(self.names.tolist()))
+        self.names = display_names(view.tables["places"])
+        self.places = view.tables["places"].set_axis(pd.Index(self.names.tolist()))
         self.population = self.places["population"]
         self.start, self.end = (
             pd.Timestamp(self.settings["timeline"][k]) for k in ("start", "end")

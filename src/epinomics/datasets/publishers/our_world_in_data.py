@@ -1,0 +1,31 @@
+"""Vaccination and variants, from Our World in Data."""
+
+import pandas as pd
+
+from epinomics.datasets.download import fetch
+from epinomics.tables.countries import country_codes
+
+VACCINATION = "covid-world/share-people-fully-vaccinated-covid.csv"
+VARIANTS = "covid-world/covid-variants.csv"
+
+
+def _daily(reports: pd.DataFrame, days: pd.DatetimeIndex) -> pd.DataFrame:
+    """Percentages as shares, held from each report to the next, and zero before the first."""
+    reports = reports.set_axis(pd.to_datetime(reports.index)).sort_index().ffill()
+    return reports.reindex(days, method="ffill").fillna(0.0) / 100
+
+
+def vaccinated(days: pd.DatetimeIndex) -> pd.DataFrame:
+    """The share fully vaccinated by day, with a column per ISO3 code."""
+    rows = pd.read_csv(fetch(VACCINATION), usecols=range(4)).dropna(subset="Code")
+    values = "people_fully_vaccinated_per_hundred"
+    return _daily(rows.pivot(index="Day", columns="Code", values=values), days)
+
+
+def variant(name: str, days: pd.DatetimeIndex) -> pd.DataFrame:
+    """A variant's share of sequenced cases by day, with a column per ISO3 code."""
+    rows = pd.read_csv(fetch(VARIANTS))
+    wide = rows[rows["variant"] == name].pivot(
+        index="date", columns="location", values="perc_sequences"
+    )
+    return _daily(wide.rename(columns=country_codes(wide.columns.tolist())), days)

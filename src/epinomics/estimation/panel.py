@@ -1,0 +1,151 @@
+"""Least squares on a panel, with errors that allow for correlation over time and across units."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from epinomics.errors import InputError
+from epinomics.support.arrays import Floats, Integers
+from epinomics.support.wording import count, listing
+
+ERRORS = ("classical", "newey_west", "driscoll_kraay")
+
+
+@dataclass(frozen=True)
+class Panel:
+    """One row per unit and time. Units count from 0 with none skipped; times may have gaps."""
+
+    y: Floats
+    x: Floats
+    names: Sequence[str]
+    unit: Integers
+    time: Integers
+    fixed_effects: bool
+
+    @property
+    def effect(self) -> Integers:
+        """Which intercept each row has."""
+        return self.unit if self.fixed_effects else np.zeros_like(self.unit)
+
+    def means(self, values: Floats) -> Floats:
+        """Of each column, for each intercept."""
+        sizes = np.bincount(self.effect)
+        sums = [np.bincount(self.effect, column) for column in values.T]
+        return np.array(sums).reshape(-1, len(sizes)).T / sizes[:, None]
+
+    def within(self, values: Floats) -> Floats:
+        """Less those means."""
+        return np.asarray(values - self.means(values)[self.effect])
+
+
+@dataclass(frozen=True)
+class Regression:
+    """`estimates` holds the slopes and then the intercepts, and so does each kind of `errors`."""
+
+    estimates: Floats
+    errors: dict[str, Floats]
+    residuals: Floats
+    r_squared: float
+
+
+def regress(panel: Panel) -> Regression:
+    """Pooled or fixed-effects least squares.
+
+    Newey and West's errors allow for serial correlation within a unit, and Driscoll and Kraay's
+    for correlation across units as well. Both use Bartlett's kernel over int(T ** (1 / 3)) periods,
+    with no small-sample correction.
+    """
+    x, y = _identified(panel), panel.within(panel.y[:, None])[:, 0]
+    bread = np.linalg.inv(x.T @ x)
+    slopes = np.linalg.lstsq(x, y, rcond=None)[0]
+    residuals, means, sizes = y - x @ slopes, panel.means(panel.x), np.bincount(panel.effect)
+    intercepts = panel.means(panel.y[:, None])[:, 0] - means @ slopes
+    variance = residuals @ residuals / (len(y) - len(slopes) - len(sizes))
+
+    # Each row's influence on the slopes, and last on the mean residual of its intercept.
+    time = panel.time - panel.time.min()
+    influence = np.zeros((panel.unit.max() + 1, time.max() + 1, len(slopes) + 1))
+    pull = np.column_stack([x @ bread, 1 / sizes[panel.effect]])
+    influence[panel.unit, time] = pull * residuals[:, None]
+    by_unit = np.einsum("utk,utl->ukl", influence, _smoothed(influence, np.bincount(panel.unit)))
+    own = by_unit if panel.fixed_effects else by_unit.sum(axis=0, keepdims=True)
+    total, level = influence[:, :, :-1].sum(axis=0), influence[:, :, -1]
+    level = level if panel.fixed_effects else level.sum(axis=0, keepdims=True)
+    by_time = np.hstack([total, level.T - total @ means.T])[None]
+    periods = np.array([len(np.unique(time))])
+
+    def variances(slope: Floats, mean: Floats, cross: Floats | float) -> Floats:
+        spread = np.einsum("gk,kl,gl->g", means, slope, means)
+        return np.concatenate([np.diag(slope), mean + spread - 2 * (cross * means).sum(axis=1)])
+
+    squared = (
+        variances(variance * bread, variance / sizes, 0.0),
+        variances(by_unit[:, :-1, :-1].sum(axis=0), own[:, -1, -1], own[:, -1, :-1]),
+        (by_time * _smoothed(by_time, periods)).sum(axis=(0, 1)),
+    )
+    return Regression(
+        np.concatenate([slopes, intercepts]),
+        {kind: np.sqrt(np.maximum(v, 0)) for kind, v in zip(ERRORS, squared, strict=True)},
+        residuals,
+        1 - float(residuals @ residuals) / max(float(panel.y.var()) * len(y), 1e-300),
+    )
+
+
+def _smoothed(series: Floats, lengths: Integers) -> Floats:
+    """Bartlett's kernel along the second axis, with a bandwidth for each entry of the first."""
+    # Floating point makes this 6 at 343, as in the published tables that it reproduces.
+    bandwidth = np.array([int(float(length) ** (1 / 3)) for length in lengths])[:, None, None]
+    out = series.copy()
+    for lag in range(1, bandwidth.max() + 1):
+        weight = np.maximum(1 - lag / (bandwidth + 1), 0)
+        out[:, lag:] += weight * series[:, :-lag]
+        out[:, :-lag] += weight * series[:, lag:]
+    return out
+
+
+def _identified(panel: Panel) -> Floats:
+    """The regressors less their means, or an error that names those that cannot be told apart."""
+    needed = panel.x.shape[1] + len(np.bincount(panel.effect)) + 1
+    if len(panel.y) < needed:
+        raise InputError(
+            f"Too little data: {count(len(panel.y), 'row')}, where at least {needed} are needed. "
+            "Use more dates, or fewer covariates."
+        )
+    x = panel.within(panel.x)
+    size = np.linalg.norm(x, axis=0)
+    if (flat := size <= 1e-9 * np.linalg.norm(panel.x, axis=0)).any():
+        where = "within any place" if panel.fixed_effects else "in the sample"
+        raise InputError(
+            f"{listing(repr(str(n)) for n in np.array(panel.names)[flat])}: no variation {where}, "
+            "so it is collinear with the intercept. Leave it out, or use dates on which it changes."
+        )
+    _, strengths, directions = np.linalg.svd(x / size, full_matrices=False)
+    if (tangled := (np.abs(directions[strengths < 1e-6]) > 1e-3).any(axis=0)).any():
+        raise InputError(
+            f"{listing(repr(str(n)) for n in np.array(panel.names)[tangled])} are collinear: one "
+            "is a combination of the others. Leave one out."
+        )
+    return x
+
+
+def threshold_profile(panel: Panel, variable: Floats, grid: Floats) -> Floats:
+    """The sum of squared residuals with the regressor `variable > t` added, for each t in `grid`.
+
+    It is NaN where that regressor is collinear with the rest. The others are partialled out once,
+    so the whole ascending grid costs about as much as one regression.
+    """
+    basis = np.linalg.qr(_identified(panel))[0]
+    y = panel.within(panel.y[:, None])[:, 0]
+    y = y - basis @ (basis.T @ y)
+    passed, sizes = np.searchsorted(grid, variable), np.bincount(panel.effect)
+
+    def above(weights: Floats | None, group: Integers | int = 0, groups: int = 1) -> Floats:
+        cells = np.bincount(passed * groups + group, weights, (len(grid) + 1) * groups)
+        return np.asarray(cells.reshape(-1, groups)[::-1].cumsum(axis=0)[::-1][1:])
+
+    counts = above(None, panel.effect, len(sizes))
+    unexplained = (counts - counts**2 / sizes).sum(axis=1)
+    unexplained = unexplained - sum(above(column)[:, 0] ** 2 for column in basis.T)
+    usable = unexplained > 1e-6
+    return np.where(usable, y @ y - above(y)[:, 0] ** 2 / np.where(usable, unexplained, 1), np.nan)

@@ -1,0 +1,101 @@
+"""The keys of a `transmission` scenario. Defaults are Chudik, Pesaran and Rebucci's (2022)."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from epinomics.epidemic.counts import Falls
+from epinomics.models.base import Day, Number, Scenario, Section, in_order
+
+AtLeastOne = Annotated[Number, Field(ge=1)]
+Days = Annotated[int, Field(ge=0, le=3650)]
+# One value may stand for a list of one.
+_LISTED = BeforeValidator(lambda value: value if isinstance(value, list) else [value])
+
+
+class Cases(Section):
+    """How reported cases are read and repaired."""
+
+    population: AtLeastOne | None = None
+    """The population of a single series."""
+    counts: Literal["auto", "new", "cumulative"] = "auto"
+    """What a column called just `cases` holds, or which to use of two: "new" or "cumulative"."""
+    falling_totals: Falls = "scale"
+    """Where a total falls: "scale" all earlier days down, "lower" only the days above the new
+    total, or "hold" the old total until it is passed. Each keeps the final total."""
+    spread_backlogs_days: Days = 0
+    """Spread a backlog over this many earlier days. 0 leaves it on the day it was reported."""
+
+
+class Disease(Section):
+    """What is assumed of the disease."""
+
+    recovery_days: AtLeastOne = 14.0
+    """Mean days for which a case is infectious."""
+    infections_per_case: AtLeastOne = 3.0
+    """True infections per reported case: the paper's multiplication factor."""
+
+
+class Rolling(Section):
+    """The rolling estimates."""
+
+    window_days: Annotated[Days, Field(ge=1)] = 14
+    """The days behind each estimate."""
+    smoothing_days: Annotated[Days, Field(ge=1)] = 7
+    """Cases are first averaged over this many days, to remove the pattern of the week."""
+    centre: bool = False
+    """Date each estimate at the centre of the days behind it, rather than at the last."""
+    world_regions: bool = False
+    """Also estimate the paper's regions of the world, from the countries in the data."""
+
+    @property
+    def days_late(self) -> float:
+        """From the centre of the days behind an estimate to the last of them."""
+        return (self.window_days + self.smoothing_days - 2) / 2
+
+
+class Panel(Section):
+    """A table of regressions, with a column for each combination of the three lists."""
+
+    covariates: list[str] | None = None
+    """Columns of the table `covariates`. By default all."""
+    places: Annotated[list[str], Field(min_length=1)] | None = None
+    """By default all."""
+    start: Day | None = None
+    """The first day. A place joins at its own `start`, or the day after passing `start_cases`."""
+    end: Day | None = None
+    """The last day."""
+    start_cases: Annotated[Number, Field(ge=0)] = 100.0
+    """See `start`."""
+    effects: Annotated[list[Literal["pooled", "fixed"]], _LISTED] = Field(["pooled"], min_length=1)
+    """"pooled" for one R0, "fixed" for one per place."""
+    lag_days: Annotated[list[Days], _LISTED] = Field([10], min_length=1)
+    """Days from a change in a covariate to its effect on transmission."""
+    infections_per_case: Annotated[list[AtLeastOne], _LISTED, Field(min_length=1)] | None = None
+    """By default `disease.infections_per_case`."""
+    threshold: Literal["search", "none"] | Annotated[Number, Field(ge=0)] = "search"
+    """Daily cases per 100,000 above which people take care: a number, "search" or "none"."""
+    threshold_grid: list[Annotated[Number, Field(ge=0)]] = Field([0.01, 1.0, 0.01])
+    """The search's first value, last value and step."""
+    repair: bool = False
+    """Use the repaired cases. By default falling totals stay as reported, as in the paper."""
+    summary_split: Day | None = None
+    """Summarise the regressors separately before and from this day."""
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        in_order(self.start, self.end)
+        grid = self.threshold_grid
+        if len(grid) != 3 or not 0 < grid[2] <= grid[1] - grid[0] <= 10_000 * grid[2]:
+            raise ValueError("threshold_grid must be [first, last, step], with 1 to 10,000 steps")
+        return self
+
+
+class TransmissionScenario(Scenario):
+    """Reproduction numbers from cases, and what moved them."""
+
+    cases: Cases = Cases()
+    disease: Disease = Disease()
+    rolling: Rolling = Rolling()
+    panels: dict[str, Panel] = Field(default_factory=dict)
+    """Named tables of regressions of the transmission rate on the table `covariates`."""

@@ -1,0 +1,65 @@
+"""A formatted table as CSV and as LaTeX. Users' text stays text in both."""
+
+import csv
+import io
+import re
+from collections.abc import Sequence
+
+from epinomics.support.text import is_numeric
+from epinomics.tables.writing import escape
+
+_COMMANDS = {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    # Bare, these would be read as arguments of the line break before them.
+    "[": "{[}",
+    "*": "{*}",
+    "\n": " ",
+} | {character: "\\" + character for character in "&%$#_{}"}
+
+
+def formatted_csv(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+    """Cells as they are shown. A negative number is no formula, so it needs no escape."""
+    out = io.StringIO()
+    csv.writer(out, lineterminator="\n").writerows(
+        [cell if re.fullmatch(r"-?[\d.]*", cell) else escape(cell) for cell in row]
+        for row in (header, *rows)
+    )
+    return out.getvalue()
+
+
+def _latex(text: str) -> str:
+    indented = "\\quad " * text.startswith("\u2003")
+    return indented + "".join(
+        _COMMANDS.get(character, character) for character in text.lstrip("\u2003")
+    )
+
+
+def latex_table(title: str, header: Sequence[str], rows: Sequence[Sequence[str]], note: str) -> str:
+    """A `table` environment that needs the packages booktabs and adjustbox."""
+    align = "".join("r" if is_numeric(column) else "l" for column in zip(*rows, strict=True))
+
+    def line(cells: Sequence[str]) -> str:
+        return " & ".join(re.sub(r"(?<![\w-])-(?=\d)", "$-$", _latex(c)) for c in cells) + r" \\"
+
+    lines = [
+        r"% Needs \usepackage{booktabs,adjustbox}",
+        r"\begin{table}",
+        r"\centering",
+        rf"\caption{{{_latex(title)}}}",
+        r"\adjustbox{max width=\textwidth}{",
+        rf"\begin{{tabular}}{{{align}}}",
+        r"\toprule",
+        line(header),
+        r"\midrule",
+        *map(line, rows),
+        r"\bottomrule",
+        r"\end{tabular}}",
+        rf"\par\smallskip{{\footnotesize {_latex(note)}}}",
+        r"\end{table}",
+    ]
+    return "\n".join(lines) + "\n"

@@ -1,0 +1,67 @@
+"""Commands that need no scenario file. Each writes the scenario for you, and runs it."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from epinomics.errors import InputError
+from epinomics.runs.result import Result
+from epinomics.runs.running import run
+from epinomics.tables.checking import Source
+from epinomics.tables.numbers import parse_numbers
+
+
+def rt(
+    cases: Source,
+    *,
+    population: float | Source | None = None,
+    groups: Source | None = None,
+    window: int = 14,
+    recovery_days: float = 14,
+    infections_per_case: float = 3,
+    centre: bool = False,
+    overrides: Mapping[str, Any] | None = None,
+) -> Result:
+    """Reproduction numbers for every place in a table of cases, in ``result.tables["rt"]``.
+
+    Parameters
+    ----------
+    cases
+        `date`, `place`, `new_cases` or `cumulative_cases`, and `population`; or a file of Johns
+        Hopkins, the WHO or Our World in Data.
+    population
+        A number for a single series, or a table of `place` and `population`. Countries need none.
+    groups
+        "world-regions", or a table of `group` and `place`. Groups are estimated from summed cases.
+    window, recovery_days, infections_per_case
+        The defaults are those of Chudik, Pesaran and Rebucci (2022).
+    centre
+        Date each estimate at the centre of the days behind it, rather than at the last.
+    overrides
+        Any other key of a `transmission` scenario.
+    """
+    data: dict[str, Source] = {"cases": cases}
+    settings: dict[str, Any] = {
+        "rolling.window_days": window,
+        "rolling.centre": centre,
+        "disease.recovery_days": recovery_days,
+        "disease.infections_per_case": infections_per_case,
+    }
+    if isinstance(population, str) and not Path(population).exists():
+        values, _ = parse_numbers([population.replace("_", "")], ".")
+        if not np.isfinite(values[0]):
+            raise InputError(
+                f"The population '{population}' is neither a file nor a number like 650000."
+            )
+        population = float(values[0])
+    if isinstance(population, int | float | np.number):
+        settings["cases.population"] = float(population)
+    elif population is not None:
+        data["places"] = population
+    if isinstance(groups, str) and groups == "world-regions":
+        settings["rolling.world_regions"] = True
+    elif groups is not None:
+        data["groups"] = groups
+    return run({"model": "transmission"}, overrides=settings | dict(overrides or {}), data=data)
