@@ -24,7 +24,7 @@ REPORTING = {
 
 
 def coverage(reporting, epidemics=100):
-    """The share of days covered, and the interval's mean width. The truth is the window's mean R."""
+    """The share of days covered, and the mean width. The truth is the window's mean R."""
     factor, report = REPORTING[reporting]
     rng, day, rows = np.random.default_rng(0), np.arange(DAYS), []
     for seed in range(epidemics):

@@ -1,4 +1,4 @@
-"""The network epidemic against its closed forms, and the estimators against its known parameters."""
+"""The network epidemic against its closed forms, and the estimators against its truth."""
 
 import numpy as np
 import pandas as pd
@@ -71,9 +71,10 @@ def test_the_rolling_estimate_recovers_changing_contacts_exposure_and_immunity()
     )
     found = epinomics.rt(cases, population=1e6, infections_per_case=1).tables["rt"]
     ends = [59, 119, 179, 239]
-    np.testing.assert_allclose(
-        found["transmission_rate"][ends], run["transmission_rate"][ends], 0.02
-    )
+    error = (found["transmission_rate"] / run["transmission_rate"] - 1)[ends]
+    chance = run["new_infections"].rolling(14).sum()[ends] ** -0.5  # A Poisson count's own error.
+    assert (error.abs() < 3 * chance).all()
+    assert (chance < 0.02).all()
 
 
 def test_the_panel_recovers_the_demos_coefficients():

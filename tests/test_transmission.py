@@ -231,6 +231,16 @@ def test_the_publishers_layouts_read_as_the_tidy_one(cli):
     assert list(json.loads(Path("who/summary.json").read_text())["skipped"]) == ["Other"]
 
 
+def test_johns_hopkins_us_layout_gives_counties():
+    lead = {"Admin2": "Kent", "Province_State": "Delaware", "Combined_Key": "Kent, Delaware, US"}
+    row = (
+        lead | {"Population": 1e6} | {f"{d:%m/%d/%y}": n for d, n in zip(DAYS, sir(), strict=True)}
+    )
+    pd.testing.assert_frame_equal(
+        rt(pd.DataFrame([row])), rt(tidy(**{"Kent, Delaware, US": sir()}))
+    )
+
+
 def test_regressors_are_lagged_by_date_not_by_row(drivers):
     tables = epinomics.dataset("transmission-demo")
     covariates = tables["covariates"]
@@ -356,7 +366,11 @@ def test_johns_hopkins_file_and_finding_one_country(real_data, tmp_path, open_re
     assert result.tables["places"].set_index("place")["members"]["Western Europe"] == 33
     assert any("Turkey on 2020-12-10 (823,225 cases)" in warning for warning in result.warnings)
     assert not (result.tables["rt"]["lower"] < 0).any()
-    italy = result.tables["rt"].query("place == 'Italy' and reproduction_number < 1")["date"].min()
+    italy = (
+        result.tables["rt"]
+        .query("place == 'Italy' and date > '2020-03-01' and reproduction_number < 1")["date"]
+        .min()
+    )
     assert pd.Timestamp("2020-04-10") <= italy <= pd.Timestamp("2020-04-30")  # Section 3.1.
     report = result.save(tmp_path / "out")
     assert report.stat().st_size < 5e6

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 import pandas as pd
@@ -64,7 +65,7 @@ class Sampler:
             starts.set_index("place")["start"].dropna().to_dict() if "start" in starts else {}
         )
 
-    def _position(self, day: object) -> int:
+    def _position(self, day: date) -> int:
         return int((np.datetime64(pd.Timestamp(day).date()) - self.places.origin).astype(int))
 
     def sample(self, name: str, panel: Panel, lag: int, infections_per_case: float) -> Sample:

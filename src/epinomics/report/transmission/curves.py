@@ -77,8 +77,12 @@ def reproduction_chart(data: alt.InlineData, places: Sequence[str]) -> Drawing:
         )
 
     def line(column: str, label: str, width: float) -> alt.Chart:
-        colour = alt.ColorDatum(label, scale=scale_of(labels, (BLUE, ORANGE)), legend=legend)
-        return base.mark_line(strokeWidth=width, clip=True).encode(y=y(column), color=colour)
+        colour = alt.Color("series:N", scale=scale_of(labels, (BLUE, ORANGE)), legend=legend)
+        return (
+            base.transform_calculate(series=repr(label))
+            .mark_line(strokeWidth=width, clip=True)
+            .encode(y=y(column), color=colour)
+        )
 
     titles = dict(
         zip(RATES, ("reproduction number", "from", "to", "transmission rate"), strict=True)

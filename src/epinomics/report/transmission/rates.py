@@ -13,7 +13,7 @@ from epinomics.support.wording import count
 
 # The most points of all places' curves together, which keeps the page to a few megabytes.
 _MOST_POINTS = 110_000
-_SHOWN_FIRST = 10
+_SHOWN_FIRST = 5
 _MOST_ROWS = 1000
 _COLUMNS = {
     "name": ("Place", ""),
