@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from epinomics import EpinomicsWarning, InputError
-from epinomics.tables.boundaries import outlines, read_geojson
+from epinomics.tables.boundaries import outlines, read_boundaries
 from epinomics.tables.checking import read_table
 from epinomics.tables.schema import Column, Conventions, TableSchema
 from epinomics.tables.writing import column_kinds, read_saved, write_csv
@@ -151,7 +151,7 @@ def test_geojson_needs_names_and_degrees(tmp_path):
         ring = [[0, 0], [size, 0], [0, size], [0, 0]]
         feature = {"geometry": {"type": "Polygon", "coordinates": [ring]}, **extra}
         (tmp_path / "b.json").write_text(json.dumps({"features": [feature]}))
-        return read_geojson(tmp_path / "b.json")
+        return read_boundaries(tmp_path / "b.json")
 
     assert saved(2, properties={"Place": "A"})["place"].tolist() == ["A"]
     assert outlines(saved(2, id="A"))[0].area == 2

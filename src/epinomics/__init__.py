@@ -17,6 +17,7 @@ _HOMES = {
     "optimize": "runs.running",
     "rt": "runs.shortcuts",
     "network_epidemic": "epidemic.network",
+    "gravity": "runs.shortcuts",
     "load": "runs.result",
     "new": "runs.template",
     "replicate": "runs.replication",
@@ -37,6 +38,7 @@ __all__ = [
     "TradeEquilibrium",
     "check",
     "dataset",
+    "gravity",
     "load",
     "network_epidemic",
     "new",
@@ -63,7 +65,7 @@ if TYPE_CHECKING:
     from epinomics.runs.replication import replicate
     from epinomics.runs.result import Result, load
     from epinomics.runs.running import check, optimize, run
-    from epinomics.runs.shortcuts import rt
+    from epinomics.runs.shortcuts import gravity, rt
     from epinomics.runs.template import new
 else:
 

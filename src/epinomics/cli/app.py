@@ -166,6 +166,47 @@ def rt(
 
 
 @app.command()
+def gravity(
+    flows: Annotated[
+        Path,
+        typer.Argument(
+            metavar="FLOWS",
+            help="A table of origin, destination and flow, or a matrix with origins as rows.",
+        ),
+    ],
+    places: Annotated[
+        Path,
+        typer.Option(
+            metavar="FILE",
+            help="A table of place, population, latitude and longitude, or a boundary file.",
+        ),
+    ],
+    naive: Annotated[
+        bool, typer.Option("--naive", help="Use populations in place of the effects.")
+    ] = False,
+    own_distance: Annotated[
+        float, typer.Option(metavar="KM", help="A place's distance from itself.")
+    ] = 1,
+    out: Out = None,
+    assignments: Set = None,
+    charts: Charts = None,
+    as_json: Json = False,
+) -> None:
+    """Fit a gravity equation from two files.
+
+    Example: epinomics gravity flows.csv --places districts.geojson
+    """
+
+    def work() -> "epinomics.Result":
+        overrides = _overrides(assignments)
+        return epinomics.gravity(
+            flows, places, naive=naive, own_distance=own_distance, overrides=overrides
+        )
+
+    deliver(work, str(flows), "-gravity", out, charts, as_json)
+
+
+@app.command()
 def new(
     model: Annotated[str, typer.Argument(help="The model, such as world.")],
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new or empty folder.")],

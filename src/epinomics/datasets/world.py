@@ -6,6 +6,7 @@ from epinomics.datasets.catalogue import Dataset
 from epinomics.datasets.demo.world import demo_tables
 from epinomics.datasets.publishers import (
     caliendo_parro,
+    cepii,
     dingel_neiman,
     johns_hopkins,
     natural_earth,
@@ -33,13 +34,16 @@ def _covid_tables() -> Tables:
         "income_support": oxford.indicator(oxford.INCOME_SUPPORT) * _SUPPORT_PER_STEP,
     }
     daily = {name: wide[places].reindex(days).to_numpy().T for name, wide in series.items()}
+    about = johns_hopkins.countries().loc[places].replace(_PLAIN_NAMES)
+    capital = wiod.socio_economic_accounts().groupby("place")[["capital", "stock"]].sum()
     return {
-        "places": johns_hopkins.countries().loc[places].replace(_PLAIN_NAMES).reset_index(),
+        "places": about.assign(capital_rent=capital["capital"] / capital["stock"]).reset_index(),
         "sectors": wiod.industries()[["sector", "name", "group"]].drop_duplicates(),
         "trade": tables["trade"],
         "production": tables["production"].merge(_jobs(), on=["place", "sector"], how="left"),
         "inputs": tables["inputs"],
         "daily": to_table({"place": places, "date": days}, **daily),
+        "pairs": cepii.pairs(places),
         "boundaries": natural_earth.countries(),
     }
 
@@ -62,6 +66,7 @@ DATASETS = {
         (
             wiod.TABLE,
             wiod.ACCOUNTS,
+            cepii.DISTANCES,
             *dingel_neiman.FILES,
             johns_hopkins.CASES,
             johns_hopkins.DEATHS,

@@ -2,6 +2,9 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
+from epinomics.support.arrays import Floats
 from epinomics.support.compiling import compiled
 
 
@@ -42,3 +45,12 @@ def next_day(
         infections,
         deaths,
     )
+
+
+def local_infections(people: Floats, transmission: float) -> Floats:
+    """New infections among those who spend the day together; `people` is (..., S I R, place).
+
+    A place that everyone has left has none.
+    """
+    present = np.maximum(people.sum(axis=-2), 1e-300)
+    return people[..., 0, :] * np.minimum(transmission * people[..., 1, :] / present, 1)

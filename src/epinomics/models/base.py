@@ -3,10 +3,11 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
-from typing import Annotated, Any, ClassVar, Generic, Literal, Protocol, TypeVar
+from typing import Annotated, Any, ClassVar, Generic, Literal, Protocol, Self, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
+from epinomics.support.wording import unknown
 from epinomics.tables.schema import Tables, TableSchema
 
 FORMAT = 1
@@ -67,6 +68,24 @@ class Scenario(Section):
     synthetic: bool = False
     """Labels results as invented, as the demo's always are. Turn it off when your data are in."""
     reading: Reading = Reading()
+
+
+class PolicyScenario(Scenario):
+    """The keys of every scenario that compares policies. A subclass declares `policies`."""
+
+    baseline: str | None = None
+    """The policy that others are compared with. By default the first."""
+
+    @model_validator(mode="after")
+    def _baseline_exists(self) -> Self:
+        if self.baseline_name not in (known := vars(self)["policies"]):
+            raise ValueError(f"baseline: {unknown('policy', self.baseline, known)}")
+        return self
+
+    @property
+    def baseline_name(self) -> str:
+        """The baseline policy."""
+        return self.baseline or str(next(iter(vars(self)["policies"])))
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,8 @@
 """The best action in a range, where the payoff may have several peaks."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from epinomics.errors import InputError, SolverError
 from epinomics.support.arrays import Flags, Floats
 
 Payoff = Callable[[float], float]
+Point = tuple[int, ...]
 
 GRID_POINTS = 50
 _GOLDEN = (np.sqrt(5) - 1) / 2
@@ -145,3 +147,35 @@ def efficient(first: Floats, second: Floats) -> Flags:
     no_worse = (first[:, None] >= first) & (second[:, None] >= second)
     better = (first[:, None] > first) | (second[:, None] > second)
     return np.asarray(~(no_worse & better).any(axis=1))
+
+
+def maximise_on_lattice(
+    payoffs: Callable[[list[Point]], Floats], axes: Sequence[Sequence[int]], starts: int = 2
+) -> dict[Point, float]:
+    """Whole-number levers, for a payoff that is cheaper by the batch. Returns every point tried.
+
+    It tries the grid that `axes` span, then walks from the best few points in shrinking steps,
+    within the grid's ends. A payoff of minus infinity rules a point out.
+    """
+    tried: dict[Point, float] = {}
+
+    def best_of(points: list[Point]) -> list[Point]:
+        if new := [point for point in dict.fromkeys(points) if point not in tried]:
+            tried.update(zip(new, payoffs(new).tolist(), strict=True))
+        return sorted(points, key=lambda point: -tried[point])
+
+    for point in best_of(list(product(*axes)))[:starts]:
+        steps = [max(int(np.diff(axis, prepend=axis[0]).max()) // 2, 1) for axis in axes]
+        while True:
+            around = [
+                (*point[:n], int(np.clip(point[n] + move, axis[0], axis[-1])), *point[n + 1 :])
+                for n, (axis, step) in enumerate(zip(axes, steps, strict=True))
+                for move in (-step, step)
+            ]
+            if (better := best_of([point, *around])[0]) != point:
+                point = better
+            elif max(steps) > 1:
+                steps = [max(step // 3, 1) for step in steps]
+            else:
+                break
+    return tried

@@ -34,19 +34,20 @@ def frontier_chart(
     lever: str,
     cost: str,
 ) -> Drawing:
-    """Deaths on a log scale against a cost, along a policy lever.
+    """Deaths against a cost, along a policy lever. A wide range of deaths gets a log scale.
 
-    `curve` has `lever`, `deaths`, `cost` and `efficient`, in the lever's order. `milestones` are
+    `curve` has `lever`, `deaths`, `cost` and `efficient`, in the order to join them. `milestones` are
     labelled in order of priority, as far as there is room.
     """
-    curve = curve.assign(deaths=curve["deaths"].clip(lower=1))
+    curve = curve.assign(deaths=curve["deaths"].clip(lower=1), order=range(len(curve)))
     deaths = np.log10([*curve["deaths"], max(baseline.deaths, 1)])
     costs = np.array([*curve["cost"], baseline.cost])
-    width, height = max(np.ptp(costs), 1e-6), max(np.ptp(deaths), 0.5)
+    width, height = max(np.ptp(costs), 1e-6), max(np.ptp(deaths), 0.01)
     across = [costs.min() - 0.2 * width, costs.max() + 0.08 * width]
     up = [10 ** (deaths.min() - 0.1 * height), 10 ** (deaths.max() + 0.08 * height)]
     steps = (1, 3) if height < 4 else (1,)
     ticks = [t for power in range(11) for s in steps if up[0] <= (t := s * 10**power) <= up[1]]
+    log = height >= 1
     words = (
         "datum.value < 1e6 ? format(datum.value, ',') : format(datum.value / 1e6, ',') + ' million'"
     )
@@ -57,8 +58,10 @@ def frontier_chart(
     )
     y = alt.Y(
         "deaths:Q",
-        scale=alt.Scale(type="log", domain=up, nice=False),
-        axis=alt.Axis(title="Deaths (log scale)", values=ticks, labelExpr=words),
+        scale=alt.Scale(type="log" if log else "linear", domain=up, nice=False, zero=False),
+        axis=alt.Axis(title="Deaths (log scale)", values=ticks, labelExpr=words)
+        if log
+        else alt.Axis(title="Deaths", tickCount=6, labelExpr=words),
     )
     figures = [
         alt.Tooltip("deaths:Q", title="Deaths", format=",.0f"),
@@ -97,20 +100,22 @@ def frontier_chart(
     note = "Fewer deaths and\nlower cost than\nthe baseline"
     # Each stretch of efficient points is its own line, so that gaps between them stay gaps.
     stretches = curve.assign(stretch=(~curve["efficient"]).cumsum())[curve["efficient"]]
-    path = curve[["lever", "deaths", "cost"]]
+    path = curve[["order", "lever", "deaths", "cost"]]
     layers = [
         layer(corner).mark_rect(color=_GREEN, opacity=0.09).encode(x2="to:Q", y2="top:Q"),
         layer(corner).mark_text(text=note.split("\n"), align="left", dx=8, dy=-40, color="#00694d"),
         layer(path)
         .mark_line(color="#9aa4ad", strokeDash=[4, 4], strokeWidth=1.5)
-        .encode(order="lever:Q"),
+        .encode(order="order:Q"),
         layer(stretches)
         .mark_line(color=BLUE, strokeWidth=3.5, strokeCap="round")
-        .encode(order="lever:Q", detail="stretch:N"),
+        .encode(order="order:Q", detail="stretch:N"),
         layer(path)
         .mark_circle(size=160, opacity=0)
         .encode(tooltip=[alt.Tooltip("lever:Q", title=lever, format=".3f"), *figures]),
     ]
+    if baseline.cost < 1e-3 * width:  # Nothing costs less than nothing.
+        del layers[:2]
     placed = [baseline, optimum]
     for mark in milestones:
         if all(_apart(mark, other, width, height) for other in placed):

@@ -1,5 +1,7 @@
 """Maps that shade places by a value."""
 
+from typing import Any
+
 import altair as alt
 import numpy as np
 import pandas as pd
@@ -12,42 +14,96 @@ from epinomics.tables.boundaries import outlines
 _PIXELS = 1500
 
 
-def choropleth(boundaries: pd.DataFrame, table: pd.DataFrame, legend: str) -> Drawing:
-    """Shade by `value`; `table` also has `place` and `label`. Places with no value are grey."""
+def _drawable(boundaries: pd.DataFrame) -> tuple[list[Any], dict[str, Any]]:
+    """Outlines as GeoJSON, no finer than a screen shows; and the size and projection to suit them."""
     shapes = outlines(boundaries)
     west, south, east, north = shapely.total_bounds(shapes)
     grain = max(east - west, north - south) / _PIXELS
-    digits = int(np.ceil(-np.log10(grain)))
-    shapes = shapely.transform(shapely.simplify(shapes, grain), lambda xy: xy.round(digits + 1))
+    digits = int(np.ceil(-np.log10(grain))) + 1
+    # Mending comes last, since simplifying and rounding can both tangle a ring.
+    shapes = shapely.transform(shapely.simplify(shapes, grain), lambda xy: xy.round(digits))
+    shapes = shapely.make_valid(shapes, method="structure", keep_collapsed=False)
     # Vega draws on a sphere, where a ring that runs anticlockwise encloses everything else.
     shapes = shapely.orient_polygons(shapes, exterior_cw=True)
+    middle = [-(west + east) / 2, -(south + north) / 2, 0]
+    shape = (north - south) / ((east - west) * np.cos(np.radians(middle[1])))
+    frame = {"width": 900, "height": 420, "projection": alt.Projection(type="equalEarth")}
+    if east - west <= 180:
+        width = 900 if shape < 0.6 else 460
+        projection = alt.Projection(type="azimuthalEqualArea", rotate=middle)
+        frame = {"width": width, "height": int(width * min(shape, 1.35)), "projection": projection}
+    return [None if own.is_empty else shapely.geometry.mapping(own) for own in shapes], frame
+
+
+def _shading(legend: str, **scale: Any) -> dict[str, Any]:
+    key = alt.Legend(title=legend, gradientLength=240, gradientThickness=10, tickCount=4)
+    return {
+        "color": alt.Color(
+            "value:Q", scale=alt.Scale(scheme="yelloworangebrown", **scale), legend=key
+        ),
+        "tooltip": [
+            alt.Tooltip("label:N", title="place"),
+            alt.Tooltip("value:Q", title=legend, format=",.3~r"),
+        ],
+    }
+
+
+def choropleth(boundaries: pd.DataFrame, table: pd.DataFrame, legend: str) -> Drawing:
+    """Shade by `value`; `table` also has `place` and `label`. Places with no value are grey."""
+    shapes, frame = _drawable(boundaries)
     known = table.dropna().set_index("place")
     features = [
         {
             "type": "Feature",
-            "geometry": shapely.geometry.mapping(shape),
+            "geometry": shape,
             "label": known["label"].get(place, place),
             "value": known["value"].get(place),
         }
         for place, shape in zip(boundaries["place"], shapes, strict=True)
     ]
-    whole_world = east - west > 180
-    projection = alt.Projection(
-        type="equalEarth" if whole_world else "azimuthalEqualArea",
-        rotate=[0, 0, 0] if whole_world else [-(west + east) / 2, -(south + north) / 2, 0],
-    )
-    shade = alt.Color(
-        "value:Q",
-        scale=alt.Scale(scheme="yelloworangebrown", nice=True),
-        legend=alt.Legend(title=legend, gradientLength=240, gradientThickness=10, tickCount=5),
-    )
-    base = alt.Chart(alt.InlineData(values=features), width=900, height=420, projection=projection)
+    base = alt.Chart(alt.InlineData(values=features), **frame)
     land = base.mark_geoshape(fill="#e9ecef", stroke="white", strokeWidth=0.5)
     shaded = base.transform_filter("isValid(datum.value)").mark_geoshape(
         stroke="#6b7680", strokeWidth=0.4
     )
-    tooltip = [
-        alt.Tooltip("label:N", title="place"),
-        alt.Tooltip("value:Q", title=legend, format=",.3~r"),
+    return alt.LayerChart(layer=[land, shaded.encode(**_shading(legend, nice=True))])
+
+
+def features_over_time(
+    boundaries: pd.DataFrame, names: "pd.Series[str]", series: list[pd.DataFrame]
+) -> tuple[alt.InlineData, dict[str, Any]]:
+    """Outlines that carry each of `series`, a table of places by days, for `map_on_a_day`."""
+    boundaries = boundaries[boundaries["place"].isin(names.index)]
+    shapes, frame = _drawable(boundaries)
+    values = np.array([table.loc[boundaries["place"]].round() for table in series], dtype=np.int64)
+    features = [
+        {
+            "type": "Feature",
+            "geometry": shape,
+            "label": names[place],
+            "series": values[:, n].tolist(),
+        }
+        for n, (place, shape) in enumerate(zip(boundaries["place"], shapes, strict=True))
     ]
-    return alt.LayerChart(layer=[land, shaded.encode(color=shade, tooltip=tooltip)])
+    return alt.InlineData(values=features), frame
+
+
+def map_on_a_day(
+    features: alt.InlineData,
+    frame: dict[str, Any],
+    series: int,
+    days: np.ndarray,
+    highest: float,
+    legend: str,
+) -> Drawing:
+    """One series, with a slider over evenly spaced `days`. It opens on day 30, or the nearest."""
+    step = int(days[1] - days[0]) if len(days) > 1 else 1
+    slider = alt.binding_range(min=0, max=int(days[-1]), step=step, name="Day ")
+    day = alt.param(name="day", value=int(days[np.abs(days - 30).argmin()]), bind=slider)
+    return (
+        alt.Chart(features, **frame)
+        .add_params(day)
+        .transform_calculate(value=f"datum.series[{series}][round(day / {step})]")
+        .mark_geoshape(stroke="#6b7680", strokeWidth=0.2)
+        .encode(**_shading(legend, type="sqrt", domain=[0, max(highest, 1)]))
+    )

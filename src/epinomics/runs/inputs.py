@@ -13,7 +13,7 @@ from epinomics.errors import InputError
 from epinomics.runs.registry import build, dataset_named, reader_of
 from epinomics.runs.scenario import IN_MEMORY, Opened
 from epinomics.support.wording import unknown
-from epinomics.tables.boundaries import BOUNDARIES, read_geojson
+from epinomics.tables.boundaries import BOUNDARIES, SUFFIXES, read_boundaries
 from epinomics.tables.checking import read_table
 from epinomics.tables.schema import Conventions, Tables, TableSchema, refuse
 
@@ -88,9 +88,11 @@ def _read_own(
     if location == IN_MEMORY:
         raise InputError(f"The table '{schema.name}' was a DataFrame. Pass it again in `data`.")
     path = scenario.folder / Path(location).expanduser()
-    if schema == BOUNDARIES and {".json", ".geojson"} & {s.lower() for s in path.suffixes}:
-        table = read_table(read_geojson(path), schema)
-        table.attrs["source"] = str(path)
+    if schema == BOUNDARIES and SUFFIXES & {s.lower() for s in path.suffixes}:
+        features = read_boundaries(path)
+        facts, features.attrs = features.attrs, {}
+        table = read_table(features, schema)
+        table.attrs = facts | {"source": str(path)}
     else:
         table = read_table(path, schema, conventions, layouts)
     inputs.sources.append({"name": location, "sha256": sha256_of(path)})

@@ -5,10 +5,12 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from epinomics.errors import InputError
 from epinomics.runs.result import Result
 from epinomics.runs.running import run
+from epinomics.tables.boundaries import SUFFIXES
 from epinomics.tables.checking import Source
 from epinomics.tables.numbers import parse_numbers
 
@@ -65,3 +67,42 @@ def rt(
     elif groups is not None:
         data["groups"] = groups
     return run({"model": "transmission"}, overrides=settings | dict(overrides or {}), data=data)
+
+
+def gravity(
+    flows: Source,
+    places: Source,
+    *,
+    naive: bool = False,
+    own_distance: float = 1.0,
+    overrides: Mapping[str, Any] | None = None,
+) -> Result:
+    """Fit a gravity equation by Poisson pseudo-maximum likelihood.
+
+    Parameters
+    ----------
+    flows
+        `origin`, `destination`, `flow` and any further regressors; or a matrix with origins as rows.
+    places
+        `place`, `population`, `latitude` and `longitude`; or boundaries, which also give contiguity.
+    naive
+        Use populations in place of origin and destination effects.
+    own_distance
+        A place's distance from itself, in kilometres.
+    overrides
+        Any other key of a `mobility` scenario.
+    """
+    if isinstance(places, pd.DataFrame):
+        outlined = "geometry" in places
+    else:
+        outlined = bool(SUFFIXES & {suffix.lower() for suffix in Path(places).suffixes})
+    form = "naive" if naive else "structural"
+    scenario = {
+        "model": "mobility",
+        "gravity": {"only": True, "form": form, "own_distance_km": own_distance},
+    }
+    return run(
+        scenario,
+        overrides=overrides,
+        data={"flows": flows, "boundaries" if outlined else "places": places},
+    )

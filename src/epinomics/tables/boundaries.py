@@ -10,12 +10,14 @@ import shapely
 import shapely.geometry
 
 from epinomics.errors import InputError
+from epinomics.tables import topojson
 from epinomics.tables.delimited import read_text
 from epinomics.tables.schema import Column, TableSchema, header_key, locate
 
 BOUNDARIES = TableSchema(
     "boundaries",
-    "Outlines for maps: this table, or GeoJSON whose features have a `place` property or an id.",
+    "Outlines for maps: this table, or GeoJSON or TopoJSON whose features have a `place` property "
+    "or an id.",
     ("place",),
     (
         Column("place", "text", "The place's code."),
@@ -25,26 +27,40 @@ BOUNDARIES = TableSchema(
 )
 
 
-def read_geojson(path: Path, properties: Sequence[str] = ("place",)) -> pd.DataFrame:
-    """Each feature's outline, named by the first of `properties` that it has, or by its id."""
+SUFFIXES = {".json", ".geojson", ".topojson"}
+
+
+def read_boundaries(path: Path, properties: Sequence[str] = ("place",)) -> pd.DataFrame:
+    """Each outline of a GeoJSON or TopoJSON file. `attrs["properties"]` holds all else it says.
+
+    A feature is named by the first of `properties` that it has, or its id, or else by the first
+    property that differs between all features.
+    """
     try:
-        features = list(json.loads(read_text(path))["features"])
-    except (ValueError, KeyError, TypeError) as error:
-        raise InputError(f"{path} is not a GeoJSON feature collection ({error}).") from None
+        content = json.loads(read_text(path))
+        features = topojson.features(content) if "arcs" in content else list(content["features"])
+        facts = [
+            {header_key(k): v for k, v in (own.get("properties") or {}).items()} for own in features
+        ]
+    except (ValueError, KeyError, TypeError, IndexError, AttributeError) as error:
+        raise InputError(f"{path} is not GeoJSON or TopoJSON with polygons ({error}).") from None
+    columns = {key: [own.get(key) for own in facts] for own in facts[:1] for key in own}
+    unique = [key for key, values in columns.items() if len(set(map(str, values))) == len(values)]
     rows = []
-    for number, feature in enumerate(features, 1):
+    for number, (feature, found) in enumerate(zip(features, facts, strict=True), 1):
         try:
-            found = {header_key(k): v for k, v in (feature.get("properties") or {}).items()}
             outline = shapely.geometry.shape(feature["geometry"])
         except (AttributeError, KeyError, TypeError, ValueError, shapely.errors.ShapelyError):
             raise InputError(f"{path}, feature {number}: no usable geometry. Remove it.") from None
         # Natural Earth writes -99 where it has no code.
-        names = [found.get(name) for name in properties] + [feature.get("id")]
+        names = [*map(found.get, properties), feature.get("id"), *map(found.get, unique)]
         name = next((name for name in names if name not in (None, "", "-99")), None)
         if name is None:
             raise InputError(f"{path}, feature {number}: give it a '{properties[0]}' property.")
-        rows.append((str(name), shapely.to_wkt(outline, rounding_precision=4)))
-    return pd.DataFrame(rows, columns=["place", "geometry"])
+        rows.append((str(name), shapely.to_wkt(outline, rounding_precision=6)))
+    table = pd.DataFrame(rows, columns=["place", "geometry"])
+    table.attrs["properties"] = columns
+    return table
 
 
 def outlines(table: pd.DataFrame) -> Any:

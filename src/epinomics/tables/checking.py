@@ -43,6 +43,8 @@ def read_table(
     if isinstance(source, pd.DataFrame):
         named_index = [name for name in source.index.names if name and name not in source]
         raw = source.reset_index(named_index) if named_index else source
+        if not named_index and source.index.isin(source.columns).all():  # A labelled matrix.
+            raw = source.reset_index()
         raw = raw.set_axis(pd.RangeIndex(1, len(raw) + 1))
         label = f"table '{schema.name}'"
     elif isinstance(source, str | os.PathLike):
@@ -53,6 +55,7 @@ def read_table(
         raise InputError(f"Table '{schema.name}' must be a file's path or a DataFrame.")
     delimiter, keys = raw.attrs.get("delimiter"), [header_key(name) for name in raw.columns]
     raw = next((own.convert(raw, label) for own in layouts if own.headers <= set(keys)), raw)
+    keys = [header_key(name) for name in raw.columns]
     if schema.others:
         named = {column.name for column in schema.columns}
         further = [
@@ -135,7 +138,7 @@ def _report(
     """One problem for the first wrong cell, with the other rows listed after it."""
     rows = table.index[wrong]
     if len(rows):
-        cell = str(table[column.name].loc[rows[0]]).strip()[:60]
+        cell = str(table[column.name][wrong].iloc[0]).strip()[:60]
         others = f" Also in {'row' if len(rows) == 2 else 'rows'} {listing(rows[1:])}."
         problems.append(
             f"{locate(table, rows[0], column.name)}: {complaint.replace('{}', cell)}"

@@ -99,7 +99,9 @@ def read_grid(path: Path, expected: set[str]) -> pd.DataFrame:
         ) from None
     grid.index = pd.RangeIndex(header_row, header_row + len(grid))
     grid = _without_empty_rows(grid.iloc[1:], path)
-    named = [position for position, label in enumerate(header) if label.strip()]
+    # A matrix's corner is often blank, above its labels.
+    corner = bool(header) and not header[0].strip() and grid[0].isin(header[1:]).mean() > 0.5
+    named = [n for n, label in enumerate(header) if label.strip() or (n == 0 and corner)]
     for position in range(max(named, default=0) + 1, grid.shape[1]):
         filled = grid.index[grid[position].to_numpy() != ""]
         if len(filled) and str(grid[position].loc[filled[0]]).strip():
@@ -125,7 +127,13 @@ def _find_header(text: str, expected: set[str]) -> tuple[str, int, int, list[str
             except csv.Error:
                 continue
             score = len({header_key(cell) for cell in cells} & expected)
-            candidates.append(((score, -row, len(cells)), (delimiter, row, start, cells)))
+            # With no known header, as in a matrix, it is the first of the widest rows.
+            candidates.append(
+                (
+                    (score, 0 if score else len(cells), -row, len(cells)),
+                    (delimiter, row, start, cells),
+                )
+            )
         start += len(line)
     return max(candidates, default=((), (",", 1, 0, [])))[1]
 

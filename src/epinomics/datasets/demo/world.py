@@ -42,8 +42,16 @@ def demo_tables() -> Tables:
         "sectors": pd.DataFrame({"sector": sectors, "group": sectors}),
         **_accounts(rng, places, centres, income),
         "daily": _epidemic(rng, places, population),
+        "pairs": to_table(
+            {"origin": places, "destination": places},
+            distance_km=(300 * _remoteness(centres)).round(),
+        ),
         "boundaries": pd.DataFrame({"place": places, "geometry": outlines}),
     }
+
+
+def _remoteness(centres: Floats) -> Floats:
+    return np.asarray(1 + np.linalg.norm(centres[:, None] - centres, axis=2) / 3)
 
 
 def _accounts(
@@ -59,8 +67,7 @@ def _accounts(
     final /= final.sum(axis=0)
     uses = vary((np.eye(len(sectors)) * 0.35 + [0.04, 0.3, 0.04, 0.14, 0.22])[:, :, None], 0.15)
     uses *= ((1 - added) / uses.sum(axis=1))[:, None]
-    distance = 1 + np.linalg.norm(centres[:, None] - centres, axis=2) / 3
-    access = np.exp(-border[:, :, None] * (1 - np.eye(count))) / distance
+    access = np.exp(-border[:, :, None] * (1 - np.eye(count))) / _remoteness(centres)
     supply = vary(np.ones_like(border), 0.35) * income
     for _ in range(25):  # Sellers' size adjusts until trade is close to balanced.
         shares = supply[:, :, None] * access

@@ -61,6 +61,7 @@ def _parse_accounts(path: Path) -> Arrays:
         "industry": np.array(frame["code"].tolist()),
         "labour": frame["LAB"].to_numpy(float),
         "capital": frame["CAP"].to_numpy(float),
+        "stock": frame["K"].to_numpy(float),
         "employment": frame["EMP"].to_numpy(float) * 1000,
     }
 

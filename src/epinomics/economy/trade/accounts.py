@@ -96,6 +96,8 @@ class TradeEconomy:
     input_shares: Floats = field(repr=False)
     final_shares: Floats = field(repr=False)
     elasticities: Floats = field(repr=False)
+    # Labour income, capital income and deficits, where `flows` are fitted and do not imply them.
+    _observed: tuple[Floats, Floats, Floats] | None = field(default=None, repr=False)
 
     @classmethod
     def from_tables(
@@ -139,17 +141,20 @@ class TradeEconomy:
     @cached_property
     def labour_income(self) -> Floats:
         """Shape (place,)."""
-        return np.asarray((self.labour_shares * self.output).sum(axis=0))
+        implied = (self.labour_shares * self.output).sum(axis=0)
+        return self._observed[0] if self._observed else np.asarray(implied)
 
     @cached_property
     def capital_income(self) -> Floats:
         """Shape (place,)."""
-        return np.asarray((self.capital_shares * self.output).sum(axis=0))
+        implied = (self.capital_shares * self.output).sum(axis=0)
+        return self._observed[1] if self._observed else np.asarray(implied)
 
     @cached_property
     def deficits(self) -> Floats:
         """Imports less exports, shape (place,)."""
-        return np.asarray(self.flows.sum(axis=(0, 1)) - self.flows.sum(axis=(0, 2)))
+        implied = self.flows.sum(axis=(0, 1)) - self.flows.sum(axis=(0, 2))
+        return self._observed[2] if self._observed else np.asarray(implied)
 
     @cached_property
     def income(self) -> Floats:

@@ -157,7 +157,7 @@ def solve_trade(
     flows = system.net_weights.transpose(0, 2, 1) * markets.competitiveness[:, :, None]
     # An empty sector's spending is zero only to the tolerance, on either side.
     flows = flows * np.where(markets.spending > 1e-3 * system.cushion, markets.demand, 0)[:, None]
-    after = replace(economy, flows=np.ascontiguousarray(flows), tariffs=rates)
+    after = replace(economy, flows=np.ascontiguousarray(flows), tariffs=rates, _observed=None)
     cost = markets.competitiveness ** (-1 / economy.elasticities[:, None])
     prices = np.exp(root.x[PRICES : PRICES + len(economy.sectors)])
     return TradeEquilibrium(

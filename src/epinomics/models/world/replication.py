@@ -20,6 +20,10 @@ _OPEN_BASE = (
     "which leaves a country's cost of trading with itself undefined and can make economies far "
     "more open than they are."
 )
+_WHICH_GRAVITY = (
+    "The paper does not say what it costs a country to trade with itself. These three readings "
+    "give very different home shares, and bracket its figure."
+)
 _NO_UNIT = (
     "The paper gives no unit for consumption, which sets the value of a life. A reference "
     "consumption of 3 gives its welfare loss and 5,000 comes near its policies; no value gives "
@@ -32,13 +36,32 @@ def replicate(bench: Workbench) -> list[Figure]:
     paper = bench.run("world-paper", {})
     alone: dict[str, object] = {"optimize.value_of_life_multiples": []}
     planner = bench.run("world-paper", alone | {"optimize.comparisons": []}, "planner")
-    figures = [*_nafta(bench.dataset("nafta")), *_text(paper), *_table_2(paper)]
+    figures = [*_nafta(bench.dataset("nafta")), *_text(paper), *_table_2(paper), *_gravity(bench)]
     target = planner.summary["optimum"]["target"]
     figures.append(Figure("planner.target", "The best target for all countries", None, target))
     for name, level in (("nash", 3), ("nash_5000", 5000)):
         nash = bench.run("world-paper", {**alone, "welfare.reference_consumption": level}, "nash")
         figures += _table_1(name, f"reference consumption {level:,}", nash)
     return figures
+
+
+def _gravity(bench: Workbench) -> Iterator[Figure]:
+    """How the lives that trade saves depend on the reading of appendix A.1.4."""
+    for kind in ("gravity-border", "gravity", "gravity-international"):
+        changes = {"economy.trade_shares": kind, "policies": {"actual": {}}, "sensitivity": None}
+        tables, name = bench.run("world-paper", changes).tables, kind.replace("-", "_")
+        deaths = tables["comparisons"].groupby("case")["deaths"].sum()
+        saved, shares = 100 * (1 - deaths["trade"] / deaths["autarky"]), tables["trade_fit"]
+        printed = published.TABLE_2["Benchmark"][-1]
+        yield Figure(
+            f"{name}.deaths_saved_by_trade",
+            f"%, on shares from {kind}",
+            printed,
+            saved,
+            _WHICH_GRAVITY,
+        )
+        home = shares.query("origin == destination")["fitted_share"].mean()
+        yield Figure(f"{name}.home_share", "Mean share of spending that stays at home", None, home)
 
 
 def _table_1(name: str, unit: str, nash: Output) -> Iterator[Figure]:

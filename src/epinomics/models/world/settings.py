@@ -4,8 +4,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from epinomics.models.base import Day, Number, Positive, Scenario, Section, Share, in_order
-from epinomics.support.wording import listing, unknown
+from epinomics.models.base import Day, Number, PolicyScenario, Positive, Section, Share, in_order
+from epinomics.support.wording import listing
 
 # Not in the paper, which gives no unit. It is the value that reproduces the paper's welfare loss.
 PAPER_CONSUMPTION = 3.0
@@ -37,6 +37,11 @@ class Economy(Section):
     sectors: Literal["grouped", "all"] | dict[str, list[str]] = "grouped"
     """"grouped" merges sectors by the `group` column of `sectors`; "all" keeps each apart.
     Or your own groups, as {Farming = ["A01", "A02"], Rest = ["*"]}; "*" is all the others."""
+    trade_shares: Literal["observed", "gravity", "gravity-border", "gravity-international"] = (
+        "observed"
+    )
+    """The base year's trade: "observed", or fitted by "gravity" as in the paper. "gravity-border"
+    adds a cost of crossing any border; "gravity-international" fits no domestic sales."""
     trade: bool = True
     """False puts every place in autarky."""
     capital: bool = True
@@ -193,13 +198,11 @@ class Policy(Section):
     """Replaces `economy.income_support` under this policy."""
 
 
-class WorldScenario(Scenario):
+class WorldScenario(PolicyScenario):
     """An epidemic inside a trade equilibrium."""
 
     alternatives = ({"welfare.reference_consumption", "welfare.value_of_life"},)
 
-    baseline: str | None = None
-    """The policy that others are compared with. By default the first."""
     leave_out: list[str] = Field(default_factory=list)
     """Places in the data to leave out, together with all trade with them."""
     timeline: Timeline = Timeline()
@@ -212,14 +215,3 @@ class WorldScenario(Scenario):
     sensitivity: dict[str, dict[str, dict[str, Any]]] = Field(default_factory=dict)
     """Named cases that run the baseline policy again with other `economy`, `disease` or `welfare`
     keys, without refitting R0 or first infections."""
-
-    @model_validator(mode="after")
-    def _baseline_exists(self) -> Self:
-        if self.baseline is not None and self.baseline not in self.policies:
-            raise ValueError(f"baseline: {unknown('policy', self.baseline, self.policies)}")
-        return self
-
-    @property
-    def baseline_name(self) -> str:
-        """The baseline policy."""
-        return self.baseline or next(iter(self.policies))

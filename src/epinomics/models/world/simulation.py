@@ -65,7 +65,7 @@ def check(settings: WorldScenario, tables: Tables) -> Prepared:
             f"In {count(unmade, 'sector')} a place buys what it does not make. Under autarky it is "
             "taken to make that from labour alone."
         )
-    if settings.economy.input_output:
+    if settings.economy.input_output and not structure.gravity:
         _report_imbalance(structure)
     return Prepared(settings, observed, structure, plans, cases)
 
@@ -132,6 +132,7 @@ def simulate(settings: WorldScenario, tables: Tables) -> Output:
     solver = PathSolver(world)
     output = run_policies(solver, prepared.plans, fit, tables)
     output.tables.update(compare(solver, prepared.plans[settings.baseline_name]))
+    output.tables.update(prepared.structure.gravity)
     if prepared.cases:
         output.tables["sensitivity"] = sensitivity(solver, prepared.cases, fit)
     return output

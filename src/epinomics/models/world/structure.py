@@ -7,6 +7,7 @@ import pandas as pd
 
 from epinomics.economy.trade.accounts import Accounts, TradeEconomy
 from epinomics.errors import InputError
+from epinomics.models.world.gravity import fitted_base
 from epinomics.models.world.settings import Economy
 from epinomics.support.arrays import Floats, ratio
 from epinomics.support.messages import warn
@@ -22,6 +23,7 @@ class Structure:
     economy: TradeEconomy
     work_from_home: Floats  # (sector, place)
     endowment: Floats  # (place,): factors actually owned, over those that `economy` would use
+    gravity: Tables  # The fit, if trade shares are fitted.
 
 
 def read_structure(settings: Economy, tables: Tables, places: tuple[str, ...]) -> Structure:
@@ -59,7 +61,14 @@ def read_structure(settings: Economy, tables: Tables, places: tuple[str, ...]) -
     if not settings.input_output:
         economy, endowment = _without_inputs(economy)
     at_home = np.ascontiguousarray(mean(by_cell("work_from_home"), jobs))
-    return Structure(economy, at_home, endowment)
+    gravity: Tables = {}
+    if settings.trade_shares != "observed":
+        about = tables["places"].set_index("place").loc[list(places)]
+        workers = jobs.sum(axis=0) if "employment" in production else about["population"].to_numpy()
+        rents = np.ones(len(places)) * np.asarray(about.get("capital_rent", 1.0))
+        wages = endowment * economy.labour_income / workers
+        economy, gravity = fitted_base(economy, settings.trade_shares, tables, wages, rents)
+    return Structure(economy, at_home, endowment, gravity)
 
 
 def _check_units(accounts: Accounts, tables: Tables) -> None:

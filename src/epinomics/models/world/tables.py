@@ -22,6 +22,13 @@ PLACES = TableSchema(
         PLACE,
         _NAME,
         Column("population", "number", "People, all of whom count as labour.", low=1),
+        Column(
+            "capital_rent",
+            "number",
+            "Capital's income over its stock, for fitted productivities.",
+            optional=True,
+            low=1e-6,
+        ),
         _maybe("r0", "The basic reproduction number. Fitted to deaths where blank.", high=100),
         _maybe("first_infections", "People infectious the day before onset. Fitted where blank."),
         Column("onset", "date", "The epidemic's first day. From cases where blank.", True, True),
@@ -71,4 +78,20 @@ DAILY = TableSchema(
     ),
 )
 
-TABLES = (PLACES, SECTORS, accounts.TRADE, PRODUCTION, accounts.INPUTS, DAILY, BOUNDARIES)
+PAIRS = TableSchema(
+    "pairs",
+    "Every ordered pair of places, each with itself too, for `economy.trade_shares`.",
+    ("origin", "destination"),
+    (
+        *accounts.TRADE.columns[:2],
+        Column(
+            "distance_km", "number", "Their distance, or a place's internal distance.", low=0.001
+        ),
+        Column("contiguity", "number", "1 if they share a border.", optional=True),
+        Column("common_language", "number", "1 if they share a language.", optional=True),
+        Column("colony", "number", "1 if one was the other's colony.", optional=True),
+    ),
+    optional=True,
+)
+
+TABLES = (PLACES, SECTORS, accounts.TRADE, PRODUCTION, accounts.INPUTS, DAILY, PAIRS, BOUNDARIES)

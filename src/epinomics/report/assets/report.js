@@ -21,30 +21,37 @@
       }
       spec.autosize = { type: "fit-x", contains: "padding" };
     }
-    for (const param of (spec.params || []).filter((param) => param.bind?.options)) {
-      param.value = chooser(box.closest("section"), param).value;
+    for (const param of (spec.params || []).filter((param) => param.bind)) {
+      param.value = chosen(chooser(box.closest("section"), param));
       delete param.bind;
     }
     return spec;
   }
 
-  // One list per section steers every chart in it that has the parameter.
+  const chosen = (control) => (control.type === "range" ? control.valueAsNumber : control.value);
+
+  // One list or slider per section steers every chart in it that has the parameter.
   function chooser(section, param) {
-    let select = section.querySelector(`select[name="${param.name}"]`);
-    if (select) return select;
-    select = Object.assign(document.createElement("select"), { name: param.name });
-    select.append(...param.bind.options.map((option) => new Option(option, option)));
-    select.onchange = () => {
+    const existing = section.querySelector(`[name="${param.name}"]`);
+    if (existing) return existing;
+    const { options, min, max, step } = param.bind;
+    const control = document.createElement(options ? "select" : "input");
+    const [label, reading] = ["label", "output"].map((tag) => document.createElement(tag));
+    if (options) control.append(...options.map((option) => new Option(option, option)));
+    else Object.assign(control, { type: "range", min, max, step, value: param.value });
+    control.name = param.name;
+    control.oninput = () => {
+      reading.value = options ? "" : control.value;
       for (const box of section.querySelectorAll(".chart")) {
         const steered = specs[box.dataset.chart].params?.some((own) => own.name === param.name);
-        if (steered) views.get(box)?.signal(param.name, select.value).resize().runAsync();
+        if (steered) views.get(box)?.signal(param.name, chosen(control)).resize().runAsync();
       }
     };
-    const label = document.createElement("label");
-    label.append(param.bind.name, select);
+    control.oninput();
+    label.append(param.bind.name, control, reading);
     section.querySelector(".choosers").append(label);
-    if (select.length > 15 || section.querySelector(".searchable")) addSearch(section, select);
-    return select;
+    if (options?.length > 15 || section.querySelector(".searchable")) addSearch(section, control);
+    return control;
   }
 
   // Typing picks the best match in the list, and narrows any table that asks for it.
@@ -55,7 +62,7 @@
     const choose = (name) => {
       if (!names.includes(name)) return;
       select.value = name;
-      select.onchange();
+      select.oninput();
     };
     const box = Object.assign(document.createElement("input"), { type: "search" });
     box.placeholder = box.ariaLabel = `Find a ${select.name}`;

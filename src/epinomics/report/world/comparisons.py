@@ -125,3 +125,39 @@ def sensitivity(facts: Facts) -> Section:
             )
         ],
     )
+
+
+def trade_fit(facts: Facts) -> Section:
+    """Figure 2."""
+    shares = (
+        facts.tables["trade_fit"]
+        .groupby(["origin", "destination"], as_index=False)[["observed_share", "fitted_share"]]
+        .mean()
+    )
+    home = shares[shares["origin"] == shares["destination"]]
+    label = shares["origin"].map(facts.names) + " to " + shares["destination"].map(facts.names)
+    points = pd.DataFrame(
+        {"label": label, "x": shares["observed_share"], "y": shares["fitted_share"]}
+    )
+    columns = {
+        "sector": ("Sector", ""),
+        "term": ("Term", ""),
+        "estimate": ("Coefficient", ".3f"),
+        "standard_error": ("Standard error", ".3f"),
+    }
+    return Section(
+        "Fitted trade",
+        "The base year's trade is fitted by gravity. On average it keeps "
+        f"{home['fitted_share'].mean():.0%} of spending at home, against "
+        f"{home['observed_share'].mean():.0%} observed.",
+        [
+            Chart(
+                "trade-fit",
+                "Fitted against observed trade shares",
+                "Each point is a pair of places, averaged over sectors. A perfect fit lies on the "
+                "diagonal.",
+                lambda: scatter(points, "Observed share of the buyer's spending", "Fitted share"),
+            ),
+            Table.of("The gravity equations", facts.tables["gravity"], columns, folded=True),
+        ],
+    )

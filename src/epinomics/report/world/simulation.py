@@ -22,6 +22,8 @@ def simulation_page(view: View) -> Page:
         _by_place(facts),
         curves.against_record(facts),
     ]
+    if "trade_fit" in view.tables:
+        sections.append(comparisons.trade_fit(facts))
     if "comparisons" in view.tables:
         sections.append(comparisons.role_of_trade(facts))
         if (view.tables["comparisons"]["case"] == "income support").any():

@@ -1,0 +1,105 @@
+"""The keys of a `mobility` scenario. Defaults are those of Cunat and Zymek (2020)."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from epinomics.models.base import Day, Number, PolicyScenario, Positive, Section, Share
+
+Days = Annotated[int, Field(ge=1, le=7300)]
+Notice = Annotated[int, Field(ge=0, le=7300)]
+Places = Annotated[list[str], Field(min_length=1)]
+
+
+class Gravity(Section):
+    """The gravity equation."""
+
+    only: bool = False
+    """Fit the equation and stop, as `epinomics gravity` does."""
+    form: Literal["structural", "naive"] = "structural"
+    """With `only`: origin and destination effects ("structural"), or populations ("naive")."""
+    own_distance_km: Positive = 1.0
+    """A place's distance from itself."""
+    variables: list[str] | None = None
+    """Further columns of the flows to use as regressors. By default all."""
+    commuting_share: Share = (5 / 7 - 34 / 365) / 2
+    """The share of all time that a commuter is at work: half of each weekday, less 34 holidays."""
+
+
+class Timeline(Section):
+    """When the epidemic runs."""
+
+    start: Day | None = None
+    """Day 0. By default the first date in `cases`."""
+    days: Days = 730
+    """Days simulated. There is a warning if the epidemic is not over by then."""
+
+
+class Disease(Section):
+    """The epidemic."""
+
+    r0: Annotated[Number, Field(ge=0, le=100)] = 2.2
+    """The rate of infection over the rate of recovery."""
+    infectious_days: Annotated[Number, Field(ge=1)] = 6.5
+    """Mean days from infection to recovery or death."""
+    fatality_rate: Share = 0.009
+    """The share of infections that kill."""
+    infections_per_case: Annotated[Number, Field(ge=1)] = 1 / 0.3
+    """True infections per case reported on day 0."""
+
+
+class Welfare(Section):
+    """How lives and mobility are weighed."""
+
+    mobility_elasticity: Positive = 3.3
+    """Theta. The higher it is, the less people mind staying put."""
+    daily_consumption: Annotated[Number, Field(gt=1)] = 126.0
+    """Its log is the mean utility of a day alive, so it sets the value of a life."""
+    annual_discount_factor: Annotated[Number, Field(gt=0, lt=1)] = 0.96
+    """The weight of next year against this year."""
+
+
+class Optimize(Section):
+    """What `epinomics optimize` searches: one quarantine's start, length and strength."""
+
+    earliest: Day | None = None
+    """It starts no earlier than this. By default day 0."""
+    longest_days: Days = 365
+    """It lasts no longer than this."""
+    places: Places | None = None
+    """Where it applies. By default everywhere."""
+    notice_days: Notice = 0
+    """How many days ahead it is announced."""
+
+
+class Quarantine(Section):
+    """One entry of a policy's `quarantine` list. Where two overlap, the stronger applies."""
+
+    start: Day
+    """Its first day."""
+    days: Days
+    """Its length, which is known from the moment it is announced."""
+    strength: Share = 1.0
+    """The cut in the odds of each move against staying: 1 stops all moves."""
+    places: Places | None = None
+    """It covers moves into and out of these. By default all moves."""
+    notice_days: Notice = 0
+    """How many days ahead it is announced. With 0 it is a surprise."""
+
+
+class Policy(Section):
+    """A policy to simulate."""
+
+    quarantine: list[Quarantine] = Field(default_factory=list)
+    """Quarantines, such as [{ start = 2020-03-10, days = 120 }]."""
+
+
+class MobilityScenario(PolicyScenario):
+    """Gravity, location choice and travel quarantines."""
+
+    gravity: Gravity = Gravity()
+    timeline: Timeline = Timeline()
+    disease: Disease = Disease()
+    welfare: Welfare = Welfare()
+    optimize: Optimize = Optimize()
+    policies: dict[str, Policy] = Field(default={"do-nothing": Policy()}, min_length=1)
