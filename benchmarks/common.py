@@ -9,7 +9,6 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from epinomics.models.world.calibration import calibrate, fit_epidemic
-from epinomics.models.world.simulation import check
 from epinomics.runs.inputs import read_inputs
 from epinomics.runs.scenario import open_scenario
 
@@ -69,9 +68,15 @@ def command(*arguments, repeats=3):
     return process("-m", "epinomics", *arguments, repeats=repeats)
 
 
+def prepared(scenario, overrides=None, data=None):
+    """A scenario's settings and tables, and what its model's check makes of them."""
+    opened = open_scenario(scenario, overrides, data)
+    tables = read_inputs(opened).tables
+    return opened.settings, tables, opened.model.check(opened.settings, tables)
+
+
 def calibrated(scenario, overrides=None):
-    """A scenario's world, and its policies' plans."""
-    opened = open_scenario(scenario, overrides)
-    ready = check(opened.settings, read_inputs(opened).tables)
+    """A `world` scenario's world, and its policies' plans."""
+    *_, ready = prepared(scenario, overrides)
     fit = fit_epidemic(ready.settings.disease, ready.observed)
     return calibrate(ready.settings, ready.observed, ready.structure, fit), ready.plans

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from common import Line, best_time, command
+from common import Line, best_time, command, prepared
 from coverage_of_intervals import REPORTING, coverage
 from scipy.optimize import minimize_scalar
 
@@ -13,11 +13,8 @@ import epinomics
 from epinomics.datasets.download import fetch
 from epinomics.datasets.publishers import johns_hopkins
 from epinomics.epidemic.rolling import active_cases, rolling_transmission, trailing_mean
-from epinomics.models.transmission.estimation import check
 from epinomics.models.transmission.panels import fit_panels, samples
 from epinomics.models.transmission.sample import Sampler
-from epinomics.runs.inputs import read_inputs
-from epinomics.runs.scenario import open_scenario
 
 
 def scipy_search(total, active, capacity, day, window=14):
@@ -31,14 +28,8 @@ def scipy_search(total, active, capacity, day, window=14):
     return minimize_scalar(loss, bounds=(0, 20), method="bounded", options={"xatol": 1e-8}).x
 
 
-def prepared(scenario, data=None):
-    opened = open_scenario(scenario, data=data)
-    tables = read_inputs(opened).tables
-    return opened.settings, tables, check(opened.settings, tables)
-
-
 def rolling():
-    *_, ready = prepared({"model": "transmission"}, {"cases": fetch(johns_hopkins.CASES)})
+    *_, ready = prepared({"model": "transmission"}, data={"cases": fetch(johns_hopkins.CASES)})
     totals = [(trailing_mean(p.record.repaired, 7), p.population / 3) for p in ready.chosen]
     series = [(total, active_cases(total, 1 / 14), capacity) for total, capacity in totals]
     fast, ours = best_time(lambda: [rolling_transmission(*own, 14) for own in series], 5)

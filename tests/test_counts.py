@@ -27,7 +27,7 @@ def test_a_falling_total(method, expected):
 
 @given(
     st.lists(st.none() | st.integers(0, 10_000), min_size=1, max_size=60).filter(
-        lambda v: v[-1] is not None
+        lambda v: bool(v[-1])
     ),
     st.sampled_from(METHODS),
     st.integers(0, 20),
@@ -80,3 +80,24 @@ def test_countries_go_by_many_names_but_states_are_not_countries():
     assert " ".join(country_codes(labels).values()) == "GRC GRC GBR GBR ROU KOR NAM CIV TWN"
     assert country_codes(["CA", "DE", "GA", "NY", "TX"]) == {}
     assert country_codes(["Georgia", "Texas", "Ohio", "Utah"]) == {}
+
+
+@pytest.mark.parametrize(
+    "pattern",
+    [[1, 1, 1, 1, 1, 0, 0] * 8, [1, 0, 0, 1, 0, 0, 0] * 8, [1] * 30 + [0, 0, 0, 0, 0, 0, 1] * 4],
+)
+def test_regular_gaps_keep_their_totals(pattern):
+    days = np.flatnonzero(pattern)
+    new = np.full(days[-1] + 1, np.nan)
+    new[days] = 10 * np.diff(days, prepend=-1)
+    record = repair(new, False, "scale", 0)
+    assert (record.repaired[-1], record.events) == (pytest.approx(np.nansum(new)), [])
+
+
+@pytest.mark.parametrize(
+    "typed", [[100, 110, 1200, 130, 140], [100, 0, 0, 130, 140], [100, 110, 120, 130, 140, 0]]
+)
+def test_a_typo_in_a_total_does_not_rewrite_history(typed):
+    record = repair(np.array(typed, dtype=float), True, "scale", 0)
+    assert record.repaired.tolist() == [100, 110, 120, 130, 140]
+    assert [event.kind for event in record.events] == ["gap"]

@@ -70,3 +70,9 @@ def test_what_cannot_be_identified_is_named():
         regress(
             replace(panel, x=np.column_stack([panel.x, panel.unit / 3]), names=["a", "b", "size"])
         )
+
+
+def test_a_covariates_unit_changes_only_its_own_coefficient():
+    panel = random_panel(0, False)
+    scaled = regress(replace(panel, x=panel.x * [1e13, 1]))
+    np.testing.assert_allclose(scaled.estimates * [1e13, 1, 1], regress(panel).estimates)

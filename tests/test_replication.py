@@ -47,6 +47,20 @@ INDEPENDENT = {
         "table2.vaccinated": (-1.608, 0.005),
         "table2.delta": (1.063, 0.005),
     },
+    "mobility": {
+        "gravity.distance": (-1.868, 0.02),
+        "gravity.contiguity": (1.025, 0.04),
+        "gravity.distance_se": (0.0124, 0.001),
+        "naive.population": (0.501, 0.01),
+        "do_nothing.peak_per_100k": (18555, 95),
+        "do_nothing.peak_day": (67, 0),
+        "do_nothing.deaths": (493856, 300),
+        "day0.ever_infected": (67.9, 0.6),
+        "day13.peak_per_100k": (17014, 120),
+        "day0.welfare": (0.715, 0.02),
+        "day13.welfare": (-0.029, 0.003),
+        "day13_announced.welfare": (-0.017, 0.003),
+    },
 }
 
 

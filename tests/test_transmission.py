@@ -381,3 +381,16 @@ def test_johns_hopkins_file_and_finding_one_country(real_data, tmp_path, open_re
     assert page.locator(".searchable tbody tr:visible td:first-child").all_inner_texts() == [
         "Germany"
     ]
+
+
+def test_ones_own_population_is_used_under_another_spelling():
+    cases = tidy(GB=sir()).drop(columns="population").rename(columns={"place": "Country"})
+    result = epinomics.rt(cases, population=pd.DataFrame({"place": ["UK"], "population": [5e6]}))
+    assert result.tables["places"]["population"].tolist() == [5e6]
+
+
+def test_a_member_that_joins_late_is_no_surge():
+    table = tidy(A=sir(), B=sir()).query("place == 'A' or date >= '2031-02-20'")
+    result = epinomics.rt(table, groups=pd.DataFrame({"group": "G", "place": ["A", "B"]}))
+    assert result.tables["rt"].query("place == 'G'")["reproduction_number"].max() < 1.9
+    assert any("'G' loses 50 days" in warning for warning in result.warnings)

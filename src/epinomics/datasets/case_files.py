@@ -10,7 +10,7 @@ from epinomics.support.messages import warn
 from epinomics.support.wording import listing
 from epinomics.tables.dates import infer_date_order, parse_date
 from epinomics.tables.labels import to_table
-from epinomics.tables.numbers import parse_numbers
+from epinomics.tables.numbers import infer_decimal_mark, parse_numbers
 from epinomics.tables.schema import Layout, header_key
 
 Convert = Callable[[pd.DataFrame, str], pd.DataFrame]
@@ -42,7 +42,14 @@ def _wide(key: str) -> Convert:
                 f"{source}: Johns Hopkins' layout needs one column per date, like 3/31/20."
             )
         text = cells[list(days)].to_numpy(dtype=object, na_value="")
-        values, unreadable = parse_numbers(list(map(str, text.ravel())), ".")
+        written = list(map(str, text.ravel()))
+        mark, doubtful = infer_decimal_mark(map(str, cells.to_numpy().ravel()))
+        if doubtful and cells.attrs.get("delimiter", ",") != ",":
+            raise InputError(
+                f"{source}: '{doubtful}' could have decimals or thousands. Save counts as plain "
+                "digits."
+            )
+        values, unreadable = parse_numbers(written, mark or ".")
         for row, column in np.argwhere(unreadable.reshape(text.shape))[:1]:
             raise InputError(
                 f"{source}, row {cells.index[row]}, column '{list(days)[column]}': "
@@ -50,6 +57,11 @@ def _wide(key: str) -> Convert:
             )
         labels = cells.rename(columns=header_key)
         places = labels[key].astype(str).str.strip().to_numpy()
+        if (places == "").any():
+            raise InputError(
+                f"{source}, row {cells.index[places == ''][0]}: no place is named. Name it, or "
+                "remove the row."
+            )
         counts = pd.DataFrame(values.reshape(text.shape))
         if (twice := labels.duplicated([key, "province_state"]).to_numpy()).any():
             raise InputError(
@@ -70,6 +82,14 @@ def _wide(key: str) -> Convert:
     return convert
 
 
+def _place_by_another_name(cells: pd.DataFrame, source: str) -> pd.DataFrame:
+    keys = {header_key(name): name for name in cells.columns}
+    found = [keys[key] for key in ("country", "region", "state", "location", "area") if key in keys]
+    return (
+        cells if "place" in keys or len(found) != 1 else cells.rename(columns={found[0]: "place"})
+    )
+
+
 def _layout(headers: str, convert: Convert) -> Layout:
     return Layout(frozenset(headers.split()), convert)
 
@@ -83,7 +103,7 @@ _OWID = {
 
 LAYOUTS = (
     _layout("province_state combined_key admin2", _wide("combined_key")),
-    _layout("province_state country_region lat long", _wide("country_region")),
+    _layout("province_state country_region", _wide("country_region")),
     _layout(
         "date_reported country_code country",
         _renamed(
@@ -100,4 +120,10 @@ LAYOUTS = (
     ),
     _layout("iso_code location date", _renamed(place="iso_code", name="location", **_OWID)),
     _layout("code country date total_cases", _renamed(place="code", name="country", **_OWID)),
+    Layout(frozenset(), _place_by_another_name),
+)
+# Johns Hopkins' lookup table, as a table of populations for its US counties.
+PLACE_LAYOUTS = (
+    _layout("combined_key population", _renamed(place="combined_key", population="population")),
+    Layout(frozenset(), _place_by_another_name),
 )

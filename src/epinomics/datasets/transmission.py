@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from epinomics.datasets.case_files import LAYOUTS
+from epinomics.datasets.case_files import LAYOUTS, PLACE_LAYOUTS
 from epinomics.datasets.catalogue import Dataset, Reader
 from epinomics.datasets.demo.transmission import demo_tables
 from epinomics.datasets.publishers import johns_hopkins, our_world_in_data, oxford, who, world_bank
@@ -83,12 +83,41 @@ def _look_up_countries(settings: TransmissionScenario, tables: Tables) -> tuple[
             tables["places"].set_index("place").combine_first(looked_up).fillna({"name": ""})
         )
     tables["places"] = looked_up.reset_index()
-    people = (f"{label} ({known['population'][code]:,.0f})" for label, code in found.items())
+    people = (
+        f"{known['name'][code]} ({known['population'][code]:,.0f})" for code in found.values()
+    )
     warn(f"Populations come from Johns Hopkins' lookup table for {listing(people, 4)}.")
     return (johns_hopkins.LOOKUP,)
 
 
-READER = Reader({"cases": LAYOUTS}, _look_up_countries)
+def _match_spellings(tables: Tables) -> None:
+    """Respell places in the other tables as in `cases`: 'UK' for 'GB', or 'bern' for 'Bern'."""
+    cases = tables["cases"]
+    labels = distinct(cases, "place") if "place" in cases else ()
+    others = [table for name, table in tables.items() if name != "cases" and "place" in table]
+    strangers = sorted(
+        {place for table in others for place in table["place"].unique()} - set(labels)
+    )
+    codes = country_codes([*labels, *strangers])
+    same: dict[str, list[str]] = {}
+    for label in labels:
+        same.setdefault(codes.get(label, label.casefold()), []).append(label)
+    for twins in (own for own in same.values() if len(own) > 1):
+        warn(
+            f"{listing(map(repr, twins))} look like one place, but are estimated apart. Spell them "
+            "alike."
+        )
+    respelt = {p: same[key][0] for p in strangers if (key := codes.get(p, p.casefold())) in same}
+    for table in others:
+        table["place"] = table["place"].replace(respelt)
+
+
+def _complete(settings: TransmissionScenario, tables: Tables) -> tuple[str, ...]:
+    _match_spellings(tables)
+    return _look_up_countries(settings, tables)
+
+
+READER = Reader({"cases": LAYOUTS, "places": PLACE_LAYOUTS}, _complete)
 
 DATASETS = {
     "europe-covid": Dataset(

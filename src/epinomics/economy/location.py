@@ -32,7 +32,7 @@ class Barriers:
         self.open = np.array(patterns) > 0
 
     def spread(self, values: Floats, matrix: Floats, pattern: Integers) -> Floats:
-        """`values`, shape (policy, row, place), times the matrix as each policy's pattern thins it."""
+        """`values`, shape (policy, row, place), times the matrix as each pattern thins it."""
         out = np.zeros(values.shape)
         for layer in range(self.weights.shape[1]):
             if len(live := np.flatnonzero(self.weights[pattern, layer])):

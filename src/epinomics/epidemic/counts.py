@@ -36,22 +36,25 @@ class Record:
     guessed: Flags
     spacing: int
     events: list[Event]
+    longest: int = 1  # The most days that one count was spread over.
 
 
 def repair(values: Floats, cumulative: bool, falls: Falls, backlog_days: int) -> Record:
     """`values` has a count or NaN for each day, and at least one count. Totals are kept.
 
-    A count after several days with no row covers those days, if that is the usual spacing. Other
+    A count after several days with no row covers those days, if such gaps are regular. Other
     gaps are filled along a straight line. A backlog is spread over `backlog_days` earlier days.
     """
     known = np.flatnonzero(np.isfinite(values))
-    if cumulative:  # A total that collapses for one report is a blank typed as zero.
-        before, here, after = values[known[:-2]], values[known[1:-1]], values[known[2:]]
-        known = np.setdiff1d(known, known[1:-1][(here < before / 2) & (after >= before)])
+    if cumulative:
+        known = known[~_typos(values[known])]
     steps = np.diff(known)
     spacing = int(np.bincount(steps).argmax()) if len(steps) else 1
     # Months differ in length, and weekly reports slip by a day.
     usual = steps <= spacing * 1.2 if spacing > 1 else steps == 1
+    # So is any gap that keeps coming back on one weekday: weekends, or a switch to weekly reports.
+    _, kind, times = np.unique(steps * 7 + known[1:] % 7, return_inverse=True, return_counts=True)
+    usual |= (times[kind] >= 3) & (steps <= 14)
     first = int(known[0]) - (0 if cumulative else spacing - 1)
     days = np.arange(first, known[-1] + 1)
     guessed = np.zeros(len(days), dtype=bool)
@@ -59,6 +62,8 @@ def repair(values: Floats, cumulative: bool, falls: Falls, backlog_days: int) ->
     for start, stop in zip(known[:-1][~usual], known[1:][~usual], strict=True):
         guessed[start + 1 - first : stop + 1 - first - (0 if cumulative else spacing)] = True
         events.append(Event("gap", start + 1, stop - start - spacing))
+    if (unread := np.flatnonzero(np.isfinite(values))[-1] - known[-1]) > 0:
+        events.append(Event("gap", known[-1] + 1, unread))
     if cumulative:
         reported = np.interp(days, known, values[known])
     else:
@@ -78,7 +83,18 @@ def repair(values: Floats, cumulative: bool, falls: Falls, backlog_days: int) ->
         events.append(Event("backlog", first + day, new[day]))
         if backlog_days:
             _spread(new, day, backlog_days)
-    return Record(first, reported, new.cumsum(), guessed, spacing, events)
+    return Record(
+        first, reported, new.cumsum(), guessed, spacing, events, int(steps[usual].max(initial=1))
+    )
+
+
+def _typos(totals: Floats) -> Flags:
+    """Totals that leap or collapse and then come back, and zeros that stand for blanks."""
+    spike = np.zeros(len(totals), dtype=bool)
+    spike[1:-1] = (totals[1:-1] > 2 * totals[2:]) & (totals[2:] >= totals[:-2]) & (totals[2:] > 0)
+    before = np.maximum.accumulate(np.where(spike, 0, totals))
+    after = np.maximum.accumulate(np.where(spike, 0, totals)[::-1])[::-1]
+    return np.asarray(spike | ((totals < before / 2) & ((after >= before) | (totals == 0))))
 
 
 def _without_falls(total: Floats, method: Falls) -> Floats:

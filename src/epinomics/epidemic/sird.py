@@ -53,4 +53,4 @@ def local_infections(people: Floats, transmission: float) -> Floats:
     A place that everyone has left has none.
     """
     present = np.maximum(people.sum(axis=-2), 1e-300)
-    return people[..., 0, :] * np.minimum(transmission * people[..., 1, :] / present, 1)
+    return np.asarray(people[..., 0, :] * np.minimum(transmission * people[..., 1, :] / present, 1))

@@ -100,7 +100,7 @@ def fit_gravity(
     positive = included & (flows > 0)
     if not positive.any():
         raise InputError("No flow is above zero, so there is nothing to fit.")
-    used = included & positive.any(axis=1)[:, None] & positive.any(axis=0) if effects else included
+    used = included & np.outer(positive.any(axis=1), positive.any(axis=0)) if effects else included
     used, kept = _without_separation(x, positive, used, effects)
     x, y = [x[k] for k in kept], np.where(used, flows, 0.0)
     slopes, origin, destination, mean, steps = _newton(y, x, used, effects)
@@ -143,7 +143,9 @@ def _without_separation(
     Separation needs a combination of regressors that is zero on every positive flow, and of one
     sign on the zeros. A linear programme finds every zero that such a combination reaches.
     """
-    gram, squares, origin, destination = _Effects(positive * 1.0, effects).partial_out(x)
+    gram, squares, origin, destination = _Effects(positive.astype(np.float64), effects).partial_out(
+        x
+    )
     kept, zeros = _independent(gram, squares), used & ~positive
     if len(kept) < len(x) and zeros.any():
         from scipy import optimize, sparse
@@ -155,7 +157,7 @@ def _without_separation(
             gram[np.ix_(kept, kept)], gram[np.ix_(kept, rest)]
         )
         kinds, kind = np.unique(net.round(6), axis=0, return_inverse=True)
-        reach = optimize.linprog(
+        reach = optimize.linprog(  # type: ignore[call-overload, unused-ignore]
             np.concatenate([np.zeros(len(rest)), -np.ones(len(kinds))]),
             A_ub=sparse.hstack([sparse.csr_array(-kinds), sparse.eye_array(len(kinds))]),
             b_ub=np.zeros(len(kinds)),
@@ -163,7 +165,7 @@ def _without_separation(
         )
         used = used.copy()
         used[zeros] = np.asarray(reach.x)[len(rest) :][kind.ravel()] < 0.5
-        kept = _independent(*_Effects(used * 1.0, effects).partial_out(x)[:2])
+        kept = _independent(*_Effects(used.astype(np.float64), effects).partial_out(x)[:2])
     if not kept:
         raise InputError(
             "No coefficient is identified: there are too few places or positive flows."

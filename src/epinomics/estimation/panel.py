@@ -57,8 +57,9 @@ def regress(panel: Panel) -> Regression:
     with no small-sample correction.
     """
     x, y = _identified(panel), panel.within(panel.y[:, None])[:, 0]
-    bread = np.linalg.inv(x.T @ x)
-    slopes = np.linalg.lstsq(x, y, rcond=None)[0]
+    size = np.linalg.norm(x, axis=0)  # Covariates come in any unit, dollars of GDP included.
+    bread = np.linalg.inv((x / size).T @ (x / size)) / np.outer(size, size)
+    slopes = np.linalg.lstsq(x / size, y, rcond=None)[0] / size
     residuals, means, sizes = y - x @ slopes, panel.means(panel.x), np.bincount(panel.effect)
     intercepts = panel.means(panel.y[:, None])[:, 0] - means @ slopes
     variance = residuals @ residuals / (len(y) - len(slopes) - len(sizes))

@@ -36,8 +36,8 @@ def frontier_chart(
 ) -> Drawing:
     """Deaths against a cost, along a policy lever. A wide range of deaths gets a log scale.
 
-    `curve` has `lever`, `deaths`, `cost` and `efficient`, in the order to join them. `milestones` are
-    labelled in order of priority, as far as there is room.
+    `curve` has `lever`, `deaths`, `cost` and `efficient`, in the order to join them.
+    `milestones` are labelled in order of priority, as far as there is room.
     """
     curve = curve.assign(deaths=curve["deaths"].clip(lower=1), order=range(len(curve)))
     deaths = np.log10([*curve["deaths"], max(baseline.deaths, 1)])

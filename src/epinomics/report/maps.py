@@ -15,7 +15,7 @@ _PIXELS = 1500
 
 
 def _drawable(boundaries: pd.DataFrame) -> tuple[list[Any], dict[str, Any]]:
-    """Outlines as GeoJSON, no finer than a screen shows; and the size and projection to suit them."""
+    """Outlines as GeoJSON, no finer than a screen shows; and their size and projection."""
     shapes = outlines(boundaries)
     west, south, east, north = shapely.total_bounds(shapes)
     grain = max(east - west, north - south) / _PIXELS

@@ -52,6 +52,11 @@ class View:
     tables: Tables
     record: dict[str, Any]
 
+    @property
+    def label(self) -> str:
+        """What must come before anything said of invented data."""
+        return "Synthetic data. " if self.record["synthetic"] else ""
+
 
 @dataclass(frozen=True)
 class Chart:

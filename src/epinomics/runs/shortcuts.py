@@ -62,7 +62,7 @@ def rt(
         settings["cases.population"] = float(population)
     elif population is not None:
         data["places"] = population
-    if isinstance(groups, str) and groups == "world-regions":
+    if isinstance(groups, str) and groups.replace("_", "-") == "world-regions":
         settings["rolling.world_regions"] = True
     elif groups is not None:
         data["groups"] = groups
@@ -82,9 +82,9 @@ def gravity(
     Parameters
     ----------
     flows
-        `origin`, `destination`, `flow` and any further regressors; or a matrix with origins as rows.
+        `origin`, `destination`, `flow` and any further regressors; or a matrix, origins by row.
     places
-        `place`, `population`, `latitude` and `longitude`; or boundaries, which also give contiguity.
+        `place`, `population`, `latitude` and `longitude`; or boundaries, which give contiguity.
     naive
         Use populations in place of origin and destination effects.
     own_distance

@@ -57,6 +57,6 @@ def country_codes(labels: Sequence[str]) -> dict[str, str]:
     """
     found = {label: _codes()[_key(label)] for label in labels if _key(label) in _codes()}
     short = [label for label in labels if len(label) == 2]
-    if sum(label in found for label in short) < 0.75 * len(short):
+    if sum(label in found for label in short) < 0.9 * len(short):
         found = {label: code for label, code in found.items() if len(label) > 2}
     return found if len(found) >= len(labels) / 3 else {}

@@ -1,4 +1,4 @@
-"""Great Britain's 378 census districts: the ONS, National Records of Scotland, and health agencies."""
+"""Great Britain's 378 census districts, from its statistical offices and health agencies."""
 
 from functools import reduce
 
@@ -16,7 +16,10 @@ _COMMUTING = "britain/WU01UK - Location of usual residence and place of work.csv
 _MIGRATION = "britain/MM01CUK_ALL - Origin and destination of migrants.csv"
 _POPULATION = "britain/MYEB3_summary_components_of_change_series_UK_(2018).csv"
 _BOUNDARIES = "britain/topo_lad.json"
-_COUNTIES = "britain/Lower_Tier_Local_Authority_to_Upper_Tier_Local_Authority_April_2019_Lookup_in_England_and_Wales.csv"
+_COUNTIES = (
+    "britain/Lower_Tier_Local_Authority_to_Upper_Tier_Local_Authority_"
+    "April_2019_Lookup_in_England_and_Wales.csv"
+)
 _BOARDS = "britain/ca11_ca19.csv"
 _CASES = {
     day: [
@@ -56,12 +59,12 @@ _REGION_STARTS = {
     "Halton": "North West",
     "Kingston upon Hull, City of": "North East and Yorkshire",
     "Derby": "Midlands",
-    "Bedford": "East of England",
+    "Peterborough": "East of England",
     "Barking and Dagenham": "London",
-    "Bracknell Forest": "South East",
+    "Medway": "South East",
     "Bath and North East Somerset": "South West",
     "Isle of Anglesey": "Wales",
-    "Aberdeen City": "Scotland",
+    "Clackmannanshire": "Scotland",
 }
 
 

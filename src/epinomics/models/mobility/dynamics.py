@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -50,7 +51,7 @@ class Histories:
 
     @property
     def unfinished(self) -> Flags:
-        """Whether the epidemic is still under way at the end: over one in a million ill, or rising."""
+        """Whether over one in a million is still ill at the end, or the number is rising."""
         last, before = self.totals[:, -1], self.totals[:, -2:][:, 0]
         return np.asarray(
             (last[:, 1] > 1e-6 * last[:, :3].sum(axis=1)) | (last[:, 1] > before[:, 1])
@@ -75,7 +76,8 @@ def _expectations(
     takes the latest plan that had been announced.
     """
     last = max((closure.stop for policy in policies for closure in policy), default=0)
-    patterns, numbers = [np.ones(len(country.people))], {(): 0}
+    patterns = [np.ones(len(country.people))]
+    numbers: dict[tuple[object, ...], int] = {(): 0}
     plans = [
         (p, day) for p, own in enumerate(policies) for day in sorted({c.announced for c in own})
     ]
@@ -83,13 +85,13 @@ def _expectations(
     for plan, (policy, known) in enumerate(plans):
         closures = [closure for closure in policies[policy] if closure.announced <= known]
         edges = sorted({day for closure in closures for day in (closure.first, closure.stop)})
-        for first, stop in zip(edges, edges[1:], strict=False):
+        for first, stop in pairwise(edges):
             active = [closure for closure in closures if closure.first <= first < closure.stop]
-            key: tuple[object, ...] = tuple((c.strength, c.places.tobytes()) for c in active)
+            key = tuple((c.strength, c.places.tobytes()) for c in active)
             if key not in numbers:
-                numbers[key] = len(patterns)  # type: ignore[index]
+                numbers[key] = len(patterns)
                 patterns.append(1 - np.max([c.strength * c.places for c in active], axis=0))
-            planned[first:stop, plan] = numbers[key]  # type: ignore[index]
+            planned[first:stop, plan] = numbers[key]
     barriers, pattern = Barriers(patterns), np.zeros((last, len(policies)), dtype=np.int64)
     outlook, options = np.zeros((2, last, len(policies), len(country.people)))
     owner, since = np.array(plans, dtype=np.int64).reshape(-1, 2).T
@@ -100,9 +102,9 @@ def _expectations(
         if len(live := np.flatnonzero((since <= day) & (day < ends))):
             today = country.mobility.options(ahead[live], barriers, planned[day, live])
             held = day < until[live]
-            rows, policy = live[held], owner[live[held]]
-            pattern[day, policy], outlook[day, policy] = planned[day, rows], ahead[rows]
-            options[day, policy] = today[held]
+            rows, owners = live[held], owner[live[held]]
+            pattern[day, owners], outlook[day, owners] = planned[day, rows], ahead[rows]
+            options[day, owners] = today[held]
             ahead[live] = country.mobility.discount * today
     return barriers, pattern, outlook, options
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from epinomics.estimation.gravity import GravityFit, fit_gravity
 from epinomics.models.mobility.network import Network
-from epinomics.support.arrays import Floats, ratio
+from epinomics.support.arrays import Floats
 from epinomics.support.messages import warn
 from epinomics.support.wording import count, listing
 from epinomics.tables.labels import to_table
@@ -19,9 +19,9 @@ _SEPARATED = "with a zero flow that the fit could only approach (separation)"
 def fit(network: Network, form: str) -> GravityFit:
     """Eq. 15, or the naive form. Every pair that is dropped is reported."""
     included, regressors = np.ones(network.flows.shape, dtype=bool), dict(network.regressors)
-    for reason, pairs in network.left_out.items():
-        included &= ~pairs
-        warn(f"Dropped {count(int(pairs.sum()), 'pair')} {reason}.")
+    for reason, mask in network.left_out.items():
+        included &= ~mask
+        warn(f"Dropped {count(int(mask.sum()), 'pair')} {reason}.")
     if form == "naive":
         size = np.log(network.population("census_population"))
         regressors |= {"log_origin_population": size[:, None], "log_destination_population": size}
@@ -55,7 +55,7 @@ def summary(network: Network, found: GravityFit) -> dict[str, Any]:
         "rows_absent": network.absent,
         "rows_used": int(found.used.sum()),
         "rows_dropped": int((~found.used).sum()),
-        "r_squared": 1 - ratio(np.mean((observed - fitted) ** 2), observed.var(), np.nan).item(),
+        "r_squared": 1 - np.mean((observed - fitted) ** 2) / (observed.var() or np.nan),
     }
 
 

@@ -48,7 +48,7 @@ def _population(places: pd.DataFrame, column: str) -> Floats:
 
 def read_network(settings: Gravity, tables: Tables) -> Network:
     """Check the places and the flows against each other."""
-    given = [name for name in ("flows", "commuting", "migration") if name in tables]
+    given: list[str] = [name for name in ("flows", "commuting", "migration") if name in tables]
     if "places" not in tables or not given or (len(given) > 1 and "flows" in given):
         raise InputError(
             "Under [data], give 'places' or 'boundaries'; and either 'flows', or 'commuting' with "
@@ -58,7 +58,7 @@ def read_network(settings: Gravity, tables: Tables) -> Network:
     labels = places["place"].tolist()
     pairs = {"origin": labels, "destination": labels}
     matrices = {name: to_array(tables[name], "flow", pairs) for name in given}
-    flows, blank = _daily(matrices, settings), np.zeros((len(labels),) * 2, dtype=bool)
+    flows = _daily(matrices, settings)
     own = np.eye(len(labels), dtype=bool)
     left_out = {}
     no_stayers = "flows" not in given or not (np.diag(flows) > 0).any()
@@ -133,7 +133,9 @@ def _geography(places: pd.DataFrame, tables: Tables, own_distance: float) -> dic
     )
     np.fill_diagonal(kilometres, own_distance)
     found = {"log_distance": np.log(kilometres, out=kilometres)}
-    return found if shapes is None else found | {"contiguity": neighbours(shapes) * 1.0}
+    return (
+        found if shapes is None else found | {"contiguity": neighbours(shapes).astype(np.float64)}
+    )
 
 
 def _further(

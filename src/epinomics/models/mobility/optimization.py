@@ -45,7 +45,7 @@ def optimize(settings: MobilityScenario, tables: Tables, goal: str) -> Output:
         )
     country, fit = calibrate(ready)
     tried = _search(settings, country, covered(options.places, ready.network, "optimize"), earliest)
-    best: dict[Any, Any] = tried.loc[tried["welfare_loss_pct"].idxmin()].to_dict()
+    best: dict[Any, Any] = tried.nsmallest(1, "welfare_loss_pct").to_dict("records")[0]
     chosen = (
         [_quarantine(settings, best["day"], best["days"], best["strength"])] if best["days"] else []
     )
@@ -141,7 +141,7 @@ def _search(
     table.insert(
         0,
         "start",
-        pd.date_range(settings.timeline.start, periods=country.days, unit="s")[table["day"]],
+        settings.timeline.dates[table["day"]],
     )
     return table.assign(
         efficient=efficient(table["deaths"].to_numpy(), table["mobility_cost_pct"].to_numpy())

@@ -14,7 +14,7 @@ from epinomics.models.mobility.settings import Disease, MobilityScenario
 from epinomics.support.arrays import ratio
 from epinomics.support.messages import warn
 from epinomics.support.wording import amount
-from epinomics.tables.labels import to_array, to_table
+from epinomics.tables.labels import Axes, to_array, to_table
 from epinomics.tables.schema import Tables
 
 # The paper's Table 2; the scenario's own values are added to these.
@@ -32,7 +32,7 @@ def add_results(
 ) -> dict[str, Any]:
     """Add the epidemic's tables to the gravity equation's, and return the summary."""
     names, totals, tastes = list(settings.policies), histories.totals, settings.welfare
-    dates = pd.date_range(settings.timeline.start, periods=country.days, unit="s")
+    dates = settings.timeline.dates
     baseline, loss = names.index(settings.baseline_name), histories.welfare_loss_pct(tastes)
     infections = country.people.sum() - totals[:, -1, 0]
     displaced = np.abs(
@@ -142,7 +142,7 @@ def _seeding(disease: Disease) -> pd.DataFrame:
             reached.append(1 - people[0])
         new, recovered = local_infections(people, disease.r0 * rate), rate * people[1]
         people += [-new, new - recovered, recovered]
-    axes = {"day": pd.Index(days), "first_infected_pct": pd.Index(100 * seeds)}
+    axes: Axes = {"day": pd.Index(days), "first_infected_pct": pd.Index(100 * seeds)}
     return to_table(axes, ever_infected_pct=100 * np.array(reached))
 
 
@@ -154,7 +154,7 @@ def _growth(
     histories: Histories,
     baseline: int,
 ) -> pd.DataFrame | None:
-    """By region, how many times over infections and reported cases grew to the last day on record."""
+    """By region, how many times over infections and reported cases grew while on record."""
     last = cases["date"][cases["date"] <= dates[-1]].max()
     if last <= dates[0]:
         return None

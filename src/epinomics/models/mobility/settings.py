@@ -2,6 +2,7 @@
 
 from typing import Annotated, Literal
 
+import pandas as pd
 from pydantic import Field
 
 from epinomics.models.base import Day, Number, PolicyScenario, Positive, Section, Share
@@ -33,6 +34,11 @@ class Timeline(Section):
     """Day 0. By default the first date in `cases`."""
     days: Days = 730
     """Days simulated. There is a warning if the epidemic is not over by then."""
+
+    @property
+    def dates(self) -> pd.DatetimeIndex:
+        """Every simulated day, once `start` is known."""
+        return pd.date_range(str(self.start), periods=self.days, unit="s")
 
 
 class Disease(Section):

@@ -66,7 +66,7 @@ def estimate(settings: TransmissionScenario, tables: Tables) -> Output:
     results = rolling_tables(ready.places, ready.chosen, settings)
     latest = results["places"].dropna(subset="reproduction_number").set_index("place")
     if latest.empty:
-        reasons = listing(results["undefined"]["reason"].unique(), last="and then")
+        reasons = results["undefined"]["reason"].iloc[-1]
         raise InputError(f"No day in {source_of(tables['cases'])} has an estimate: {reasons}.")
     results["repairs"] = ready.places.repairs()
     results["skipped"] = pd.DataFrame(

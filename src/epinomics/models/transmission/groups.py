@@ -4,11 +4,11 @@ import numpy as np
 
 from epinomics.epidemic.counts import Record
 from epinomics.errors import InputError
-from epinomics.models.transmission.places import Place, Places
+from epinomics.models.transmission.places import UNDER_WAY, Place, Places
 from epinomics.models.transmission.regions import WORLD_REGIONS
 from epinomics.support.arrays import Floats
 from epinomics.support.messages import warn
-from epinomics.support.wording import listing
+from epinomics.support.wording import count, listing
 from epinomics.tables.countries import country_codes
 from epinomics.tables.labels import positions
 from epinomics.tables.schema import Tables
@@ -43,22 +43,28 @@ def read_groups(places: Places, tables: Tables, world_regions: bool) -> list[Pla
 
 
 def _summed(name: str, members: list[Place]) -> Record:
-    """From the first member's start to the first member's end, past which the sum is unknown."""
-    records = [place.record for place in members]
-    ends = [record.first + len(record.repaired) for record in records]
-    first, end = min(record.first for record in records), min(ends)
-    if end < max(ends):
+    """Over the days on which the sum is known. A member too small to matter cannot cut them short."""
+    records, people = [place.record for place in members], sum(p.population for p in members)
+    large = [p.record for p in members if p.population >= 0.01 * people] or records
+    ends = [record.first + len(record.repaired) for record in large]
+    origin, end = min(record.first for record in records), min(ends)
+    # A record that opens late with many cases would look like a surge on that day.
+    first = max([origin, *(record.first for record in large if record.repaired[0] >= UNDER_WAY)])
+    if lost := max(ends) - end + first - origin:
         warn(
-            f"The group '{name}' ends with the record of {members[ends.index(end)].label}, "
-            f"{max(ends) - end} days before its longest."
+            f"The group '{name}' loses {count(lost, 'day')} that some of its members do not cover. "
+            "Leave those members out to keep them."
         )
 
     def total(values: list[np.ndarray]) -> Floats:
-        padded = [
-            np.concatenate([np.zeros(r.first - first), v])
-            for r, v in zip(records, values, strict=True)
-        ]
-        return np.asarray(np.sum([days[: end - first] for days in padded], axis=0))
+        day = np.arange(first, max(end, first + 1))
+        own_days = (day - record.first for record in records)
+        return np.asarray(
+            sum(
+                np.where(n < 0, 0, v[n.clip(0, len(v) - 1)])
+                for v, n in zip(values, own_days, strict=True)
+            )
+        )
 
     guessed = total(
         [record.guessed * place.population for record, place in zip(records, members, strict=True)]

@@ -12,8 +12,10 @@ from epinomics.estimation import panel as estimator
 from epinomics.models.transmission.sample import INTERCEPT, THRESHOLD, Sample, Sampler
 from epinomics.models.transmission.settings import Panel, TransmissionScenario
 from epinomics.support.messages import warn
+from epinomics.support.wording import count
 from epinomics.tables.schema import Tables
 
+_FEW_DAYS = 30
 _ALL = "All places"
 
 
@@ -63,6 +65,11 @@ def _fit(about: dict[str, Any], panel: Panel, sample: Sample, origin: np.datetim
         x = np.column_stack([sample.x, sample.incidence > threshold])
         data = replace(data, x=x, names=[*sample.covariates, THRESHOLD])
     fit, dates = estimator.regress(data), (origin + sample.day).astype("datetime64[s]")
+    if (days := len(np.unique(sample.day))) < _FEW_DAYS:
+        warn(
+            f"panels.{about['panel']} spans {count(days, 'day')}, too few for its robust errors to "
+            "be trusted."
+        )
     owners = sample.places if fixed else [""]
     tables["fits"] = pd.DataFrame(
         about

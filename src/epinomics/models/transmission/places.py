@@ -15,6 +15,8 @@ from epinomics.tables.labels import Axes, distinct, to_array
 from epinomics.tables.schema import Tables, source_of
 
 SINGLE_SERIES = "All"
+# A record that opens with this many cases began after its epidemic did.
+UNDER_WAY = 20
 _MOST_CELLS = 50_000_000
 _NO_POPULATION = (
     "no population. Add a 'population' column, or give --population (in a scenario, "
@@ -79,24 +81,43 @@ def read_places(settings: TransmissionScenario, tables: Tables) -> Places:
     names, populations = _facts(cases, tables, settings.cases, labels)
     # A week's label is its Monday, but its count is complete only on its Sunday.
     origin = np.datetime64(days[0].date()) + 6 * int(cases.attrs.get("weeks", False))
-    usable, skipped = {}, {}
+    usable, skipped, rising = {}, {}, []
     for index, label in enumerate(labels):
         known = [
             (values[index], kind) for values, kind in counts if np.isfinite(values[index]).any()
         ]
+        if settings.cases.counts == "auto":  # Of two columns, the one that covers more days.
+            known.sort(key=lambda own: -np.ptp(np.flatnonzero(np.isfinite(own[0]))) // 15)
         population = populations.get(label, np.nan)
         if not known:
             skipped[label] = "no counts of cases"
+        elif known[0][1] and _falling_share(known[0][0]) > 0.3:
+            skipped[label] = (
+                "its totals keep falling. If they are daily counts, name the column 'new_cases'"
+            )
         elif not population >= 1:
             skipped[label] = _NO_POPULATION
         else:
+            if not known[0][1] and _falling_share(known[0][0]) == 0:
+                rising.append(label)
             record = repair(
                 *known[0], settings.cases.falling_totals, settings.cases.spread_backlogs_days
             )
             usable[label] = Place(label, names.get(label, label), population, record)
     places = Places(origin, usable, skipped)
+    if rising:
+        warn(
+            f"New cases never fall in {listing(rising)}. If they are totals, name the column "
+            "'cumulative_cases'."
+        )
     _report_repairs(places, settings.cases)
     return places
+
+
+def _falling_share(values: Floats) -> float:
+    """The share of changes that are falls, or NaN if there are too few to tell."""
+    changes = np.diff(values[np.isfinite(values)])
+    return float(np.mean(changes[changes != 0] < 0)) if np.count_nonzero(changes) >= 20 else np.nan
 
 
 def _counts(cases: pd.DataFrame, settings: Cases, axes: Axes) -> list[tuple[Floats, bool]]:
@@ -161,13 +182,14 @@ def _facts(
 
 
 def _report_repairs(places: Places, settings: Cases) -> None:
-    spaced: dict[int, list[str]] = {}
+    spaced: dict[tuple[int, int], list[str]] = {}
     for place in places.usable.values():
-        spaced.setdefault(place.record.spacing, []).append(place.label)
-    for spacing, labels in spaced.items():
-        if spacing > 1:
+        spaced.setdefault((place.record.spacing, place.record.longest), []).append(place.label)
+    for (spacing, longest), labels in spaced.items():
+        if longest > 1:
+            often = f"every {spacing} days" if spacing == longest else f"up to {longest} days apart"
             warn(
-                f"Counts come every {spacing} days in {listing(labels)}. Each was spread evenly "
+                f"Counts come {often} in {listing(labels)}. Each was spread evenly "
                 "over the days that it covers, which keeps the totals."
             )
     days = settings.spread_backlogs_days

@@ -9,7 +9,7 @@ from epinomics.epidemic.rolling import (
     rolling_transmission,
     trailing_mean,
 )
-from epinomics.models.transmission.places import Place, Places
+from epinomics.models.transmission.places import UNDER_WAY, Place, Places
 from epinomics.models.transmission.settings import TransmissionScenario
 from epinomics.support.arrays import Floats, Integers
 from epinomics.support.messages import warn
@@ -25,8 +25,6 @@ REASONS = (
     "the estimate did not converge",
 )
 _VALUES = ("transmission_rate", "reproduction_number", "lower", "upper")
-# A record that opens with this many cases began after its epidemic did.
-_UNDER_WAY = 20
 
 
 def estimate_place(place: Place, settings: TransmissionScenario) -> tuple[Floats, Integers]:
@@ -109,10 +107,11 @@ def _warn_of_limits(
     if full := undefined["place"][undefined["reason"] == REASONS[3]].unique().tolist():
         warn(
             f"At {settings.disease.infections_per_case:g} infections per case, infections reach "
-            f"the population in {listing(full)}, and estimates stop there. Lower "
-            "--infections-per-case, or check that populations are in persons."
+            f"the population in {listing(full)}, and estimates stop there; those of the weeks "
+            "before are unreliable. Lower --infections-per-case, or check that populations are in "
+            "persons."
         )
-    if late := [place.label for place in chosen if place.record.repaired[0] >= _UNDER_WAY]:
+    if late := [place.label for place in chosen if place.record.repaired[0] >= UNDER_WAY]:
         warn(
             f"The record begins after the epidemic did in {listing(late)}. Cases active before "
             "then are unknown, so trust estimates less for the first "

@@ -14,10 +14,10 @@ from epinomics.models.transmission.settings import Panel
 from epinomics.support.arrays import Floats, Integers
 from epinomics.support.messages import warn
 from epinomics.support.wording import count, listing, unknown
-from epinomics.tables.labels import positions
 from epinomics.tables.schema import Tables, header_key, refuse, source_of
 
 INTERCEPT, THRESHOLD = "R0", "Above threshold"
+_STALE_DAYS = 14
 
 
 @dataclass(frozen=True)
@@ -44,10 +44,26 @@ class Sampler:
             )
         self.places, self.recovery = places, 1 / recovery_days
         table = tables["covariates"].sort_values("date")
-        positions(table, "place", [*places.usable, *places.skipped])
-        self.names, self.source = [str(c) for c in table.columns[2:]], source_of(table)
+        self.names, self.source = (
+            [str(c) for c in table if c not in ("date", "place")],
+            source_of(table),
+        )
+        if "place" not in table:
+            table = table.merge(pd.DataFrame({"place": list(places.usable)}), how="cross")
+        if strangers := sorted(set(table["place"].unique()) - {*places.usable, *places.skipped}):
+            warn(
+                f"{self.source}: there are no cases for {listing(strangers)}, so those rows are "
+                "not used."
+            )
+        refuse(
+            [
+                f"{self.source}: column '{n}' is empty. Fill it, or remove it."
+                for n in self.names
+                if table[n].isna().all()
+            ]
+        )
         self._known: dict[str, tuple[Integers, Floats]] = {}
-        filled = 0
+        filled, stale = 0, []
         for place, rows in table.groupby("place"):
             days = (rows["date"].to_numpy().astype("datetime64[D]") - places.origin).astype(
                 np.int64
@@ -55,10 +71,19 @@ class Sampler:
             values = rows[self.names].ffill()
             self._known[str(place)] = days, values.to_numpy()
             filled += int(days[-1] - days[0] + 1 - len(days)) * len(self.names)
+            if place in places.usable:
+                record = places.usable[str(place)].record
+                if (short := record.first + len(record.repaired) - 1 - days[-1]) > _STALE_DAYS:
+                    stale.append(f"{place} ({short} days)")
             filled += int((values.notna() & rows[self.names].isna()).to_numpy().sum())
         if filled:
             warn(
                 f"{self.source}: {count(filled, 'missing daily value')} took the last known value."
+            )
+        if stale:
+            warn(
+                f"{self.source} ends before the cases do in {listing(stale)}. Its last values are "
+                "held to the end: if they changed, set the panel's `end`."
             )
         starts = tables.get("places", table.iloc[:0])
         self._starts = (

@@ -49,7 +49,10 @@ COVARIATES = TableSchema(
     "covariates",
     "What may have moved transmission, for the panels.",
     ("date", "place"),
-    (_DATE, _PLACE),
+    (
+        _DATE,
+        Column("place", "text", "The place. Without it, values hold everywhere.", optional=True),
+    ),
     optional=True,
     others=_number("any other", "A covariate. Its last value holds until the next."),
 )

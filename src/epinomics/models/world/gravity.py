@@ -56,7 +56,7 @@ def fitted_base(
             )
     offers = np.nan_to_num(np.exp(sellers[:, :, None] + access))
     shares = offers / offers.sum(axis=1, keepdims=True)
-    # Eqs. A.1 to A.3. Prices follow from the sellers' effects alone, so there is nothing to iterate.
+    # Eqs. A.1 to A.3. Prices follow from the sellers' effects alone, with no iteration.
     log_prices = -np.log(offers.sum(axis=1)) / theta
     log_costs = economy.labour_shares * np.log(wages) + economy.capital_shares * np.log(rents)
     log_costs += np.einsum("jkn,kn->jn", economy.input_shares, log_prices)

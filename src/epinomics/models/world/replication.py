@@ -48,7 +48,11 @@ def replicate(bench: Workbench) -> list[Figure]:
 def _gravity(bench: Workbench) -> Iterator[Figure]:
     """How the lives that trade saves depend on the reading of appendix A.1.4."""
     for kind in ("gravity-border", "gravity", "gravity-international"):
-        changes = {"economy.trade_shares": kind, "policies": {"actual": {}}, "sensitivity": None}
+        changes: dict[str, object] = {
+            "economy.trade_shares": kind,
+            "policies": {"actual": {}},
+            "sensitivity": None,
+        }
         tables, name = bench.run("world-paper", changes).tables, kind.replace("-", "_")
         deaths = tables["comparisons"].groupby("case")["deaths"].sum()
         saved, shares = 100 * (1 - deaths["trade"] / deaths["autarky"]), tables["trade_fit"]

@@ -133,7 +133,7 @@ def gravity_page(view: View) -> Page:
     )
     return Page(
         "A gravity equation",
-        f"{'Synthetic data. ' * view.record['synthetic']}{count(len(view.tables['places']), 'place')}.",
+        f"{view.label}{count(len(view.tables['places']), 'place')}.",
         f"{effect}. With {count(summary['rows_read'], 'row')} read{absent}, "
         f"{summary['rows_used']:,} pairs were used and {summary['rows_dropped']:,} dropped.",
         coefficient_table(view),

@@ -55,7 +55,7 @@ def quarantine_page(view: View) -> Page:
     ]
     return Page(
         "Is a travel quarantine worth it?",
-        f"{'Synthetic data. ' * view.record['synthetic']}{count(len(view.tables['places']), 'place')} over "
+        f"{view.label}{count(len(view.tables['places']), 'place')} over "
         f"{settings['timeline']['days']:,} days from {start.day} {start:%B %Y}. The model of "
         "Cu\u00f1at and Zymek (2020).",
         _answer(view, table),

@@ -71,7 +71,7 @@ class Rates:
         first, last = self.days
         also = f" and {count(groups, 'group')}" * bool(groups)
         return (
-            f"{'Synthetic data. ' * self.view.record['synthetic']}"
+            f"{self.view.label}"
             f"{count(len(self.latest) - groups, 'place')}{also}, "
             f"{first.day} {first:%B %Y} to {last.day} {last:%B %Y}. "
             "The method of Chudik, Pesaran and Rebucci (2022)."
@@ -93,10 +93,11 @@ class Rates:
         places = self.latest[~self.latest["group"]]
         if len(places) == 1:
             row = places.iloc[0]
+            state = f": the epidemic is {row['trend']}" * (not row["trend"].startswith("no "))
             return (
                 f"On {row['date'].day} {row['date']:%B %Y} the reproduction number was "
-                f"{row['reproduction_number']:.2f} (95% interval {row['interval']}): the epidemic "
-                f"is {row['trend']}. {self._lateness()}"
+                f"{row['reproduction_number']:.2f} (95% interval {row['interval']}){state}. "
+                f"{self._lateness()}"
             )
         trends = places["trend"].value_counts()
         rest = int((~places["current"] | (places["recent"] == 0)).sum())

@@ -43,8 +43,8 @@ def role_of_trade(facts: Facts) -> Section:
         f"and {amount(abs(saved))} {'more' if saved >= 0 else 'fewer'} people would die. Trade "
         f"lowers the welfare loss in {helped} of {count(len(welfare), 'place')}. "
         "An effect on deaths of a percent or two can change sign with the grouping of sectors. "
-        "Hsu, Lin and Yang find a far larger one, on trade shares that they fit rather than "
-        "observe.",
+        "Hsu, Lin and Yang find a far larger one, which depends on how trade shares are fitted "
+        "(economy.trade_shares).",
         [
             Chart(
                 "trade-welfare", "Welfare loss", against, lambda: dots(welfare, "Welfare loss, %")

@@ -51,7 +51,7 @@ class Facts:
         """What was simulated."""
         sectors = self.tables["sectors"]["sector"].nunique()
         return (
-            f"{'Synthetic data. ' * self.view.record['synthetic']}"
+            f"{self.view.label}"
             f"{count(len(self.places), 'place')} and {count(sectors, 'sector')}, "
             f"{self.start.day} {self.start:%B %Y} to {self.end.day} {self.end:%B %Y}. "
             "The model of Hsu, Lin and Yang (2023)."
