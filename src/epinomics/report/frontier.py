@@ -43,7 +43,8 @@ def frontier_chart(
     deaths = np.log10([*curve["deaths"], max(baseline.deaths, 1)])
     costs = np.array([*curve["cost"], baseline.cost])
     width, height = max(np.ptp(costs), 1e-6), max(np.ptp(deaths), 0.01)
-    across = [costs.min() - 0.2 * width, costs.max() + 0.08 * width]
+    free = baseline.cost < 1e-3 * width  # Then nothing can cost less than the baseline.
+    across = [costs.min() - (0.02 if free else 0.2) * width, costs.max() + 0.08 * width]
     up = [10 ** (deaths.min() - 0.1 * height), 10 ** (deaths.max() + 0.08 * height)]
     steps = (1, 3) if height < 4 else (1,)
     ticks = [t for power in range(11) for s in steps if up[0] <= (t := s * 10**power) <= up[1]]
@@ -114,7 +115,7 @@ def frontier_chart(
         .mark_circle(size=160, opacity=0)
         .encode(tooltip=[alt.Tooltip("lever:Q", title=lever, format=".3f"), *figures]),
     ]
-    if baseline.cost < 1e-3 * width:  # Nothing costs less than nothing.
+    if free:
         del layers[:2]
     placed = [baseline, optimum]
     for mark in milestones:
@@ -124,12 +125,12 @@ def frontier_chart(
             last = mark.cost > across[0] + 0.8 * np.ptp(across)
             layers += [dot, *label(mark, MUTED, 1, 14 if last else -7)]
     solid: dict[str, Any] = {"filled": True, "opacity": 1, "stroke": "white", "strokeWidth": 1.5}
-    right = 1 if baseline.cost >= optimum.cost else -1
+    right = 1 if free or baseline.cost >= optimum.cost else -1
     layers += [
         points(baseline).mark_point(shape="diamond", size=230, color=INK, **solid),
         points(optimum).mark_point(size=200, color=ORANGE, **solid),
-        *label(baseline, INK, right, -4, 13),
-        *label(optimum, ORANGE, -right, 10, 13),
+        *label(baseline, INK, right, -12 if free else -4, 13),
+        *label(optimum, ORANGE, -right, 14 if free else 10, 13),
     ]
     return alt.LayerChart(layer=layers, width=720, height=440)
 

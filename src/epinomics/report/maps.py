@@ -11,7 +11,8 @@ import shapely.geometry
 from epinomics.report.page import Drawing
 from epinomics.tables.boundaries import outlines
 
-_PIXELS = 1500
+_PIXELS = 800
+_SHADES = ["#fffdf2", "#fee391", "#fe9929", "#cc4c02", "#662506"]
 
 
 def _drawable(boundaries: pd.DataFrame) -> tuple[list[Any], dict[str, Any]]:
@@ -35,12 +36,16 @@ def _drawable(boundaries: pd.DataFrame) -> tuple[list[Any], dict[str, Any]]:
     return [None if own.is_empty else shapely.geometry.mapping(own) for own in shapes], frame
 
 
-def _shading(legend: str, **scale: Any) -> dict[str, Any]:
-    key = alt.Legend(title=legend, gradientLength=240, gradientThickness=10, tickCount=4)
+def _shading(legend: str, ticks: list[int] | None = None, **scale: Any) -> dict[str, Any]:
+    key = alt.Legend(
+        title=legend,
+        gradientLength=240,
+        gradientThickness=10,
+        tickCount=4,
+        values=ticks or alt.Undefined,
+    )
     return {
-        "color": alt.Color(
-            "value:Q", scale=alt.Scale(scheme="yelloworangebrown", **scale), legend=key
-        ),
+        "color": alt.Color("value:Q", scale=alt.Scale(range=_SHADES, **scale), legend=key),
         "tooltip": [
             alt.Tooltip("label:N", title="place"),
             alt.Tooltip("value:Q", title=legend, format=",.3~r"),
@@ -98,6 +103,7 @@ def map_on_a_day(
 ) -> Drawing:
     """One series, with a slider over evenly spaced `days`. It opens on day 30, or the nearest."""
     step = int(days[1] - days[0]) if len(days) > 1 else 1
+    ticks = [tick for tick in (0, 100, 1000, 10_000, 100_000) if tick <= highest]
     slider = alt.binding_range(min=0, max=int(days[-1]), step=step, name="Day ")
     day = alt.param(name="day", value=int(days[np.abs(days - 30).argmin()]), bind=slider)
     return (
@@ -105,5 +111,5 @@ def map_on_a_day(
         .add_params(day)
         .transform_calculate(value=f"datum.series[{series}][round(day / {step})]")
         .mark_geoshape(stroke="#6b7680", strokeWidth=0.2)
-        .encode(**_shading(legend, type="sqrt", domain=[0, max(highest, 1)]))
+        .encode(**_shading(legend, ticks, type="symlog", constant=100, domain=[0, max(highest, 1)]))
     )

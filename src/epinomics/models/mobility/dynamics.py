@@ -39,8 +39,7 @@ class Histories:
     """Arrays by policy. Welfare is per person, in units of a permanent change in daily utility."""
 
     totals: Floats  # (policy, day, 4): susceptible, infectious, recovered, and the day's deaths
-    infectious: Floats  # (policy, day, place), if asked for
-    present: Floats  # The same shape: everyone who is there.
+    people: Floats  # (policy, day, 3, place): the first three by place, if asked for
     life_lost: Floats  # The discounted share of days alive that are lost.
     mobility_lost: Floats  # Times theta.
 
@@ -122,12 +121,12 @@ def run_histories(
     people = np.zeros((len(policies), 3, len(country.people)))
     people[:, 0] = country.people
     totals = np.zeros((len(policies), country.days, 4))
-    infectious, present = np.zeros((2, len(policies), country.days * by_place, len(country.people)))
+    record = np.zeros((len(policies), country.days * by_place, *people.shape[1:]))
     enjoyed = np.zeros(len(policies))
     for day in range(country.days):
         totals[:, day, :3] = people.sum(axis=2)
         if by_place:
-            infectious[:, day], present[:, day] = people[:, 1], people.sum(axis=1)
+            record[:, day] = people
         new = local_infections(people, disease.r0 * recovering) if day else country.seeds
         people[:, 0] -= new
         people[:, 2] += recovering * people[:, 1]
@@ -145,4 +144,4 @@ def run_histories(
     enjoyed += discount**country.days * people.sum(axis=1) @ prospects
     totals[:, :, 3] = dying * totals[:, :, 1]
     life_lost = totals[:, :, 3] @ discount ** np.arange(country.days) / total
-    return Histories(totals, infectious, present, life_lost, -(1 - discount) * enjoyed / total)
+    return Histories(totals, record, life_lost, -(1 - discount) * enjoyed / total)

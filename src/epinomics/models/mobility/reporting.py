@@ -35,11 +35,8 @@ def add_results(
     dates = settings.timeline.dates
     baseline, loss = names.index(settings.baseline_name), histories.welfare_loss_pct(tastes)
     infections = country.people.sum() - totals[:, -1, 0]
-    displaced = np.abs(
-        histories.present / histories.present.sum(axis=2, keepdims=True)
-        - country.people / country.people.sum()
-    )
-    displaced = displaced.sum(axis=2).max(axis=1) / 2
+    shares = histories.people.sum(axis=2) / totals[:, :, :3].sum(axis=2, keepdims=True)
+    displaced = np.abs(shares - country.people / country.people.sum()).sum(axis=2).max(axis=1) / 2
     policies = {
         name: asdict(
             Outcomes(infections[n], histories.deaths[n], totals[n, :, 1].max(), None, loss[n])
@@ -108,10 +105,11 @@ def _spread(
     last = int(np.flatnonzero((ill >= 0.01 * ill.max()).any(axis=0)).max())
     frames = int(np.clip(_MOST_MAP_CELLS // (len(names) * len(places)), 30, _MOST_FRAMES))
     days = np.arange(0, last + 1, last // frames + 1)
+    people = histories.people[:, days]
     return to_table(
         {"policy": names, "date": dates[days], "place": places["place"].tolist()},
-        infectious=histories.infectious[:, days].round(2),
-        per_100k=(1e5 * ratio(histories.infectious[:, days], histories.present[:, days])).round(1),
+        infectious=people[:, :, 1].round(2),
+        per_100k=(1e5 * ratio(people[:, :, 1], people.sum(axis=2))).round(1),
     )
 
 
@@ -168,7 +166,7 @@ def _growth(
         "first": reported[0],
         "last": reported[1],
         "seeds": country.seeds,
-        "ill": histories.infectious[baseline, (last - dates[0]).days],
+        "ill": histories.people[baseline, (last - dates[0]).days, 1:].sum(axis=0),
     }
     sums = (
         pd.DataFrame(columns)

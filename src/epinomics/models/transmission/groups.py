@@ -43,7 +43,7 @@ def read_groups(places: Places, tables: Tables, world_regions: bool) -> list[Pla
 
 
 def _summed(name: str, members: list[Place]) -> Record:
-    """Over the days on which the sum is known. A member too small to matter cannot cut them short."""
+    """Over the days on which the sum is known. A very small member cannot cut them short."""
     records, people = [place.record for place in members], sum(p.population for p in members)
     large = [p.record for p in members if p.population >= 0.01 * people] or records
     ends = [record.first + len(record.repaired) for record in large]

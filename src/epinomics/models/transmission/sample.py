@@ -74,7 +74,7 @@ class Sampler:
             if place in places.usable:
                 record = places.usable[str(place)].record
                 if (short := record.first + len(record.repaired) - 1 - days[-1]) > _STALE_DAYS:
-                    stale.append(f"{place} ({short} days)")
+                    stale.append(f"{place!s} ({short} days)")
             filled += int((values.notna() & rows[self.names].isna()).to_numpy().sum())
         if filled:
             warn(

@@ -273,7 +273,7 @@ def _record(view: View) -> list[Section]:
     pair = (
         growth.set_index("region")[["observed", "model"]]
         .head(_MOST_REGIONS)
-        .set_axis(["Reported cases", "Model's infectious"], axis=1)
+        .set_axis(["Reported cases", "Model's infections"], axis=1)
     )
     varied = len(growth) > 2 and (growth[["observed", "model"]].std() > 0).all()
     agreement = (
