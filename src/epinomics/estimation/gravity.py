@@ -47,29 +47,25 @@ class _Effects:
     """Weighted least squares on origin and destination effects, or on a constant alone."""
 
     def __init__(self, weights: Floats, two_way: bool) -> None:
-        from scipy.linalg import cho_factor
-
         self.weights, self.two_way = weights, two_way
         self.rows = ratio(np.ones(1), weights.sum(axis=1))
         self.scale = np.sqrt(ratio(np.ones(1), weights.sum(axis=0)))
         if two_way:
             scaled = weights * np.sqrt(self.rows)[:, None]
             scaled *= self.scale
-            system = -(scaled.T @ scaled)
+            self.system = -(scaled.T @ scaled)
             # The effects are known only up to a constant. A tiny ridge picks one.
-            system[np.diag_indices_from(system)] += 1 + 1e-12
-            self.factor = cho_factor(system.T, overwrite_a=True, check_finite=False)
+            self.system[np.diag_indices_from(self.system)] += 1 + 1e-12
 
     def solve(self, by_origin: Floats, by_destination: Floats) -> tuple[Floats, Floats]:
         """The effects of variables whose weighted sums, shape (place, variable), are given."""
-        from scipy.linalg import cho_solve
-
         if not self.two_way:
             mean = by_origin.sum(axis=0) / self.weights.sum()
             return np.broadcast_to(mean, by_origin.shape), np.zeros(by_destination.shape)
         rows, scale = self.rows[:, None], self.scale[:, None]
         rest = scale * (by_destination - self.weights.T @ (rows * by_origin))
-        destination = scale * cho_solve(self.factor, rest, check_finite=False)
+        # Not SciPy's Cholesky: its threads and NumPy's fight over the cores, and double the time.
+        destination = scale * np.linalg.solve(self.system, rest)
         return rows * (by_origin - self.weights @ destination), destination
 
     def partial_out(

@@ -76,7 +76,7 @@ def fitted_base(
         ),
         "productivity": to_table(
             {"sector": sectors, "place": places},
-            productivity=np.exp(productivity - np.nanmax(productivity, axis=1, keepdims=True)),
+            productivity=np.exp(productivity),
         ),
     }
     flows = shares * economy.spending[:, None] / (1 + economy.tariffs)

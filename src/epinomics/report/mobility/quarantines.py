@@ -132,8 +132,10 @@ def _optimum(view: View, table: pd.DataFrame) -> list[Section]:
         "mobility_cost_pct": ("Lost mobility, %", ".3f"),
         "welfare_loss_pct": ("Welfare loss, %", ".3f"),
     }
+    # A start that was tried only beside the optimum has no fair best of its own.
+    searched = tried.groupby("start")["days"].transform("size") >= 10
     by_start = (
-        tried[tried["days"] > 0]
+        tried[searched & (tried["days"] > 0)]
         .sort_values("welfare_loss_pct")
         .groupby("start", as_index=False)
         .first()
