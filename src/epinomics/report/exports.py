@@ -40,18 +40,18 @@ def _latex(text: str) -> str:
 
 
 def latex_table(title: str, header: Sequence[str], rows: Sequence[Sequence[str]], note: str) -> str:
-    """A `table` environment that needs the packages booktabs and adjustbox."""
+    """A `table` environment that needs the packages booktabs and graphicx."""
     align = "".join("r" if is_numeric(column) else "l" for column in zip(*rows, strict=True))
 
     def line(cells: Sequence[str]) -> str:
         return " & ".join(re.sub(r"(?<![\w-])-(?=\d)", "$-$", _latex(c)) for c in cells) + r" \\"
 
     lines = [
-        r"% Needs \usepackage{booktabs,adjustbox}",
+        r"% Needs \usepackage{booktabs,graphicx}",
         r"\begin{table}",
         r"\centering",
         rf"\caption{{{_latex(title)}}}",
-        r"\adjustbox{max width=\textwidth}{",
+        r"\resizebox{\ifdim\width>\textwidth\textwidth\else\width\fi}{!}{%",
         rf"\begin{{tabular}}{{{align}}}",
         r"\toprule",
         line(header),
