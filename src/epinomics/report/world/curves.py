@@ -191,7 +191,7 @@ def against_record(facts: Facts) -> Section:
     return Section(
         "Model against the record",
         "Unless they were given, each place's R0 and first infections are fitted to its deaths, so "
-        f"this is a fit and not a test. On average it explains {fit['r_squared']:.0%} of their "
-        f"variation, and its typical error is {fit['nrmsd']:.0%} of their mean.",
+        f"this is a fit and not a test. On average it explains {fit['r_squared']:.1%} of their "
+        f"variation, and its typical error is {fit['nrmsd']:.1%} of their mean.",
         blocks,
     )

@@ -31,7 +31,9 @@ def optimum_page(view: View) -> Page:
         [
             *facts.cautions(curves.record_caution(facts)),
             "The optimum is the best constant target for the reproduction number, chosen with "
-            "hindsight and met exactly from the first day. Other kinds of policy could do better.",
+            "hindsight and met exactly from the first day. Other kinds of policy could do better. "
+            f"Transmission stops after {facts.end:%Y-%m-%d}, as if a vaccine arrived, so a target "
+            "above 1 pays only for the growth up to that day.",
         ],
     )
 

@@ -131,7 +131,8 @@ def proof(facts: Optimum) -> Section:
     """Every deviation that was tried."""
     evidence, bounds = facts.best["proof"], facts.settings["optimize"]["bounds"]
     table = facts.named(facts.tables["proof"]).rename_axis("name").reset_index()
-    whose = "its own" if facts.best["goal"] == "nash" else "total"
+    nash = facts.best["goal"] == "nash"
+    whose = "its own" if nash else "total"
 
     def deviations() -> Drawing:
         tried = facts.named(facts.tables["deviations"])
@@ -152,7 +153,7 @@ def proof(facts: Optimum) -> Section:
         "targets_checked": ("Targets checked", "d"),
     }
     return Section(
-        "Proof that no place would deviate",
+        "Proof that no place would deviate" if nash else "Proof that no single change would help",
         f"With the others held fixed, the full model was solved for at least "
         f"{evidence['targets_checked']} targets per place, from {bounds[0]:g} to {bounds[1]:g} and "
         f"refined around each local optimum. The most that any place could add to {whose} welfare "
