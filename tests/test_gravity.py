@@ -204,6 +204,47 @@ def test_bad_rows_are_listed(country, table, cells, message):
         epinomics.gravity(country["flows"], country["places"])
 
 
+def test_errors_name_a_matrixs_own_column_and_every_unknown_place(country):
+    matrix = country["flows"].pivot(index="origin", columns="destination", values="flow")
+    with pytest.raises(InputError, match=r"12 unknown names: 'Aldmere 01'.*or remove these rows"):
+        epinomics.gravity(matrix, country["places"].sort_values("place")[12:])
+    matrix.loc["Aldmere 02", ["Brevia 01", "Brevia 02"]] = -1
+    with pytest.raises(InputError, match="row 2, column 'Brevia 01': -1") as error:
+        epinomics.gravity(matrix, country["places"])
+    assert "Also" not in str(error.value)
+
+
+def test_doubtful_fits_are_flagged(country):
+    flows, places = country["flows"], country["places"]
+
+    def said(*tables, **options):
+        return " ".join(epinomics.gravity(*tables, **options).warnings)
+
+    assert said(flows, places) == ""
+    assert "absent or zero for Aldmere 01, but not for all" in said(flows[1:], places)
+    assert "more than any between two places" in said(flows, places, own_distance=9000)
+    assert "'age' and 'day' hold text" in said(flows.assign(age="16-64", day="2011-03-27"), places)
+    two = places[:2]
+    among = flows[flows[["origin", "destination"]].isin(two["place"].tolist()).all(axis=1)]
+    assert "as many parameters as pairs" in said(among, two)
+
+
+def test_outlines_that_do_not_touch_give_no_contiguity(country, tmp_path):
+    features = [
+        {"type": "Feature", "properties": {"code": code}, "geometry": shape.__geo_interface__}
+        for code, shape in zip(
+            country["boundaries"]["place"],
+            shapely.buffer(outlines(country["boundaries"]), -1e-3),
+            strict=True,
+        )
+    ]
+    path = tmp_path / "gaps.geojson"
+    path.write_text(json.dumps({"type": "FeatureCollection", "features": features}))
+    result = epinomics.gravity(country["flows"], path)
+    assert list(result.summary["coefficients"]) == ["log_distance"]
+    assert "No two outlines share a border" in " ".join(result.warnings)
+
+
 def test_fitted_trade_recovers_the_demos_gravity_and_keeps_its_factors(demo, tmp_path, open_report):
     """The demo's shares fall in proportion to distance, with a cost at the border."""
     fitted = epinomics.run("world-demo", overrides={"economy.trade_shares": "gravity-border"})

@@ -193,6 +193,7 @@ def test_a_region_stands_for_its_places_and_a_short_run_warns():
         ),
         ("policies.x.quarantine=[{start=2031-03-01}]", "quarantine.0.days' is missing"),
         ("timeline.start=2031-04-01", "no cases on 2031-04-01"),
+        ("optimize.earliest=0", "a date like 2020-03-23"),
         ("optimize.earliest=2040-01-01", "after the timeline ends"),
     ],
 )
@@ -247,3 +248,32 @@ def test_the_epidemic_crosses_a_map_of_britain(real_data, tmp_path, open_report)
     before = page.evaluate(shade)
     page.locator("input[name=day]").fill("66")
     page.wait_for_function(f"before => {shade} != before", arg=before)
+
+
+def test_a_quarantine_that_only_outlasts_the_timeline_has_not_ended_the_epidemic():
+    short, long = toy(days=400)[0], toy(days=3000)[0]
+    policies = [[], [Closure(0, 0, 400, 1.0, EVERYWHERE)]]
+    cut, whole = run_histories(short, policies), run_histories(long, policies)
+    assert cut.totals[1, -1, 1] < 1e-6
+    assert cut.unfinished.tolist() == (whole.deaths > 1.001 * cut.deaths).tolist() == [False, True]
+    assert not whole.unfinished.any()
+
+
+def test_the_optimum_holds_over_a_longer_timeline(tmp_path):
+    best = epinomics.optimize("mobility-demo", "planner", overrides={"optimize.longest_days": 730})
+    saved = best.save(tmp_path / "out").parent / "optimum.toml"
+    longer = epinomics.run(saved, overrides={"timeline.days": 3000})
+    assert longer.summary["policies"]["optimum"]["deaths"] == pytest.approx(
+        best.summary["policies"]["optimum"]["deaths"], rel=1e-4
+    )
+
+
+def test_cases_that_start_nothing_and_links_that_were_never_seen_are_reported():
+    data = epinomics.dataset("mobility-demo")
+    flows, cases = data["flows"], data["cases"]
+    late = cases["place"].iloc[-1]
+    cases.loc[cases["place"] == late, "date"] += pd.Timedelta(days=1)
+    flows = flows[(flows["origin"] == "Brevia 02") == (flows["destination"] == "Brevia 02")]
+    said = " ".join(epinomics.run("mobility-demo", data={"flows": flows, "cases": cases}).warnings)
+    assert "No flow links Brevia 02" in said
+    assert f"({late}). They start with none" in said

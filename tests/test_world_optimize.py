@@ -175,3 +175,29 @@ def test_ctrl_c_leaves_nothing(tmp_path):
         child.send_signal(signal.SIGINT)
         assert "Traceback" not in child.communicate(timeout=120)[1]
     assert (child.returncode != 0, list(Path(tmp_path).iterdir())) == (True, [])
+
+
+def test_a_place_with_no_epidemic_has_no_target(tables, tmp_path, open_report):
+    daily = tables["daily"]
+    daily.loc[daily["place"] == "JOR", daily.filter(regex="cases|deaths").columns] = 0
+    result = epinomics.optimize("world-demo", "nash", overrides={"data.daily": daily})
+    best = result.summary["optimum"]
+    assert best["targets"].pop("JOR") is None
+    assert best["mean_target"] == pytest.approx(np.mean(list(best["targets"].values())))
+    report = result.save(tmp_path / "out")
+    again = epinomics.run(report.parent / "optimum.toml").summary["policies"]
+    assert again == result.summary["policies"]
+    assert_drawn(open_report(report), result)
+    with pytest.raises(epinomics.InputError, match="no epidemic in JOR"):
+        epinomics.optimize(
+            "world-demo", "frontier", overrides={"data.daily": daily, "optimize.place": "JOR"}
+        )
+
+
+def test_an_optimum_held_back_by_its_bounds_says_so(found):
+    held = epinomics.optimize(
+        "world-demo", "planner", overrides={"optimize.bounds": [2, 2.1], **ALONE}
+    )
+    for phrase in ("at an end of optimize.bounds", "No target allowed is as good as 'actual'"):
+        assert phrase in " ".join(held.warnings)
+        assert phrase not in " ".join(found["planner"].warnings)

@@ -7,7 +7,7 @@ from epinomics.errors import InputError
 from epinomics.support.messages import warn
 from epinomics.support.wording import count, listing
 from epinomics.tables.checking import read_table
-from epinomics.tables.numbers import BLANKS
+from epinomics.tables.numbers import BLANKS, parse_numbers
 from epinomics.tables.schema import Layout, Tables, TableSchema, header_key, source_of
 
 
@@ -23,7 +23,12 @@ def _flows(cells: pd.DataFrame, source: str) -> pd.DataFrame:
             and _is_text(cells[name])
         ]
         if texts:
-            warn(f"{source}: {listing(map(repr, texts))} holds text, so it is no regressor.")
+            verb = (
+                "holds text, so it is no regressor"
+                if len(texts) == 1
+                else "hold text, so they are no regressors"
+            )
+            warn(f"{source}: {listing(map(repr, texts))} {verb}.")
         if "flow" not in keys:
             raise InputError(f"{source} has no column 'flow'. Rename the one that holds the flows.")
         return cells.drop(columns=texts)
@@ -48,14 +53,16 @@ def _flows(cells: pd.DataFrame, source: str) -> pd.DataFrame:
         "destination": destinations[column],
         "flow": values[row, column],
     }
-    return pd.DataFrame(tidy, index=cells.index[row])
+    table = pd.DataFrame(tidy, index=cells.index[row])
+    table.attrs["headers_in"] = {"flow": "destination"}
+    return table
 
 
 def _is_text(column: "pd.Series[str]") -> bool:
     cells = [
         str(cell).strip() for cell in column.head(200) if str(cell).strip().casefold() not in BLANKS
     ]
-    return bool(cells) and not any(cell[0] in "+-.0123456789" for cell in cells)
+    return bool(cells) and all(parse_numbers(cells, mark)[1].all() for mark in ".,")
 
 
 FLOW_LAYOUTS = (Layout(frozenset(), _flows),)

@@ -19,10 +19,16 @@ def _no_flags(value: object) -> object:
     return value
 
 
+def _no_numbers(value: object) -> object:
+    if isinstance(value, int | float):  # Pydantic would take it for seconds since 1970.
+        raise ValueError("must be a date like 2020-03-23, not a number")
+    return value
+
+
 Number = Annotated[float, BeforeValidator(_no_flags)]
 Share = Annotated[float, Field(ge=0, le=1), BeforeValidator(_no_flags)]
 Positive = Annotated[Number, Field(gt=0)]
-Day = Annotated[date, Field(ge=date(1700, 1, 1), le=date(2200, 1, 1))]
+Day = Annotated[date, Field(ge=date(1700, 1, 1), le=date(2200, 1, 1)), BeforeValidator(_no_numbers)]
 
 
 def in_order(start: date | None, end: date | None) -> None:

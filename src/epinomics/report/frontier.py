@@ -59,7 +59,9 @@ def frontier_chart(
     )
     y = alt.Y(
         "deaths:Q",
-        scale=alt.Scale(type="log" if log else "linear", domain=up, nice=False, zero=False),
+        scale=alt.Scale(type="log", domain=up, nice=False)
+        if log
+        else alt.Scale(domain=up, nice=False, zero=False),
         axis=alt.Axis(title="Deaths (log scale)", values=ticks, labelExpr=words)
         if log
         else alt.Axis(title="Deaths", tickCount=6, labelExpr=words),

@@ -63,7 +63,7 @@ def read_table(
         ]
         schema = replace(schema, columns=(*schema.columns, *further))
     table = _select_columns(raw, schema, label)
-    table.attrs = {"source": label}
+    table.attrs = {"source": label, "headers_in": raw.attrs.get("headers_in", {})}
     if table.empty:
         raise InputError(f"{label} has a header but no rows.")
     conventions = conventions or Conventions()
@@ -78,6 +78,7 @@ def read_table(
         else:
             _convert_text(table, column, problems, escaped=delimiter is not None)
     refuse(problems or _repeated_keys(table, schema))
+    del table.attrs["headers_in"]
     return table
 
 
@@ -136,12 +137,15 @@ def _report(
     table: pd.DataFrame, column: Column, wrong: Flags, complaint: str, problems: list[str]
 ) -> None:
     """One problem for the first wrong cell, with the other rows listed after it."""
-    rows = table.index[wrong]
+    rows = table.index[wrong].unique()
     if len(rows):
+        # The cells of a matrix were in columns of their own, whose headers are now a column.
+        headers = table.attrs["headers_in"].get(column.name)
+        header = table[headers][wrong].iloc[0] if headers else column.name
         cell = str(table[column.name][wrong].iloc[0]).strip()[:60]
         others = f" Also in {'row' if len(rows) == 2 else 'rows'} {listing(rows[1:])}."
         problems.append(
-            f"{locate(table, rows[0], column.name)}: {complaint.replace('{}', cell)}"
+            f"{locate(table, rows[0], header)}: {complaint.replace('{}', cell)}"
             + (others if len(rows) > 1 else "")
         )
 
@@ -224,8 +228,8 @@ def _repeated_keys(table: pd.DataFrame, schema: TableSchema) -> list[str]:
     first = repeats.iloc[0]
     rows = repeats.index[(repeats[key] == first[key]).all(axis=1)]
     cells = listing(f"{name} '{str(first[name]).removesuffix(' 00:00:00')}'" for name in key)
-    more = len(repeats) - len(rows)
+    more = repeats.index.difference(rows)
     return [
         f"{source_of(table)}, rows {listing(rows)}: each has {cells}. Keep one, or add them up."
-        + (f" Another {count(more, 'row')} repeat in the same way." if more else "")
+        + (f" Rows {listing(more, 20)} repeat in the same way." if len(more) else "")
     ]

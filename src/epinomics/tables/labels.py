@@ -6,11 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from epinomics.errors import InputError
 from epinomics.support.arrays import Floats, Integers
-from epinomics.support.wording import count, suggest
+from epinomics.support.wording import count, listing, suggest
 from epinomics.tables.schema import locate, refuse
 
 Axes = Mapping[str, "Sequence[str] | pd.Index[Any]"]
+_NAMES_WITH_HINTS = 10
 
 
 def positions(
@@ -21,10 +23,18 @@ def positions(
     found = pd.Index(labels).get_indexer(seen)[codes].astype(np.int64)
     if (found >= 0).all():
         return found
-    problems: list[str] = []
-    for label, rows in table[found < 0].groupby(column, sort=False).groups.items():
+    strangers = table[found < 0].groupby(column, sort=False).groups
+    if len(strangers) > _NAMES_WITH_HINTS:
+        raise InputError(
+            f"{locate(table, table.index[found < 0][0], column)}, and later rows: "
+            f"{count(len(strangers), 'unknown name')}: {listing(map(repr, strangers), 100)}. "
+            f"Known names look like {listing(map(repr, labels[:3]))}. Use the same names in "
+            "every table, or remove these rows."
+        )
+    problems = []
+    for label, rows in strangers.items():
         times = f" ({count(len(rows), 'row')})" if len(rows) > 1 else ""
-        hint = suggest(label, map(str, labels)) if len(problems) < 20 else ""
+        hint = suggest(label, map(str, labels))
         problems.append(f"{locate(table, rows[0], column)}: unknown name '{label}'{times}. {hint}")
     refuse(problems)
     return found

@@ -42,6 +42,7 @@ class Histories:
     people: Floats  # (policy, day, 3, place): the first three by place, if asked for
     life_lost: Floats  # The discounted share of days alive that are lost.
     mobility_lost: Floats  # Times theta.
+    smouldering: Flags  # Some are ill at the end, and some place could still have an outbreak.
 
     @property
     def deaths(self) -> Floats:
@@ -50,11 +51,9 @@ class Histories:
 
     @property
     def unfinished(self) -> Flags:
-        """Whether over one in a million is still ill at the end, or the number is rising."""
-        last, before = self.totals[:, -1], self.totals[:, -2:][:, 0]
-        return np.asarray(
-            (last[:, 1] > 1e-6 * last[:, :3].sum(axis=1)) | (last[:, 1] > before[:, 1])
-        )
+        """Whether over one in a million is still ill at the end, or another wave could follow."""
+        last = self.totals[:, -1]
+        return np.asarray((last[:, 1] > 1e-6 * last[:, :3].sum(axis=1)) | self.smouldering)
 
     def mobility_cost_pct(self, tastes: Welfare) -> Floats:
         """The permanent cut in consumption that is as bad as the moves forgone."""
@@ -144,4 +143,6 @@ def run_histories(
     enjoyed += discount**country.days * people.sum(axis=1) @ prospects
     totals[:, :, 3] = dying * totals[:, :, 1]
     life_lost = totals[:, :, 3] @ discount ** np.arange(country.days) / total
-    return Histories(totals, record, life_lost, -(1 - discount) * enjoyed / total)
+    could_grow = disease.r0 * recovering * people[:, 0] > (recovering + dying) * people.sum(axis=1)
+    smouldering = could_grow.any(axis=1) & people[:, 1].any(axis=1)
+    return Histories(totals, record, life_lost, -(1 - discount) * enjoyed / total, smouldering)

@@ -42,6 +42,13 @@ def fit(network: Network, form: str) -> GravityFit:
             f"The coefficient of {listing(lost)} is not identified: on the pairs used it is "
             "constant, or a combination of the others."
         )
+    effects = found.used.any(axis=0).sum() + found.used.any(axis=1).sum() - 1
+    parameters = len(found.coefficients) - len(lost) + (effects if form == "structural" else 0)
+    if found.used.sum() <= parameters:
+        warn(
+            f"The {form} fit has as many parameters as pairs, so it is exact and its standard "
+            "errors mean nothing. Add places."
+        )
     return found
 
 

@@ -66,6 +66,12 @@ def read_network(settings: Gravity, tables: Tables) -> Network:
         left_out["from a place to itself, where none is given"] = own
     elif no_stayers:
         np.fill_diagonal(flows, _stayers(places, flows, announce="flows" in given))
+    elif (idle := (np.diag(flows) == 0) & (np.nansum(flows, axis=1) > 0)).any():
+        warn(
+            "The flow from a place to itself is absent or zero for "
+            f"{listing(np.array(labels)[idle])}, but not for all. It is fitted as if nobody stayed "
+            "there, which can sway every coefficient. Give it for every place, or for none."
+        )
     if (blank := np.isnan(flows) & ~(own & no_stayers)).any():
         left_out["with a blank flow"] = blank
     regressors = _geography(places, tables, settings.own_distance_km)
@@ -131,11 +137,23 @@ def _geography(places: pd.DataFrame, tables: Tables, own_distance: float) -> dic
             for one, other in np.argwhere(np.triu(kilometres < 1e-6, 1))[:100]
         ]
     )
+    if len(labels) > 1 and own_distance > kilometres.max():
+        warn(f"A place's own distance, {own_distance:g} km, is more than any between two places.")
     np.fill_diagonal(kilometres, own_distance)
     found = {"log_distance": np.log(kilometres, out=kilometres)}
-    return (
-        found if shapes is None else found | {"contiguity": neighbours(shapes).astype(np.float64)}
-    )
+    return found if shapes is None else found | _contiguity(neighbours(shapes))
+
+
+def _contiguity(touching: Flags) -> dict[str, Floats]:
+    """With no neighbours at all, it would only be a dummy for staying."""
+    alone = int((touching.sum(axis=1) == np.diag(touching)).sum())
+    remedy = "If they should touch, snap the outlines together or give a column 'contiguity'."
+    if alone == len(touching):
+        warn(f"No two outlines share a border, so they give no contiguity. {remedy}")
+        return {}
+    if 2 * alone > len(touching):
+        warn(f"{alone:,} of {len(touching):,} outlines share a border with no other. {remedy}")
+    return {"contiguity": touching.astype(np.float64)}
 
 
 def _further(

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
+from scipy.sparse.csgraph import connected_components
 
 from epinomics.economy.location import Mobility
 from epinomics.economy.welfare import daily_discount
@@ -16,7 +17,7 @@ from epinomics.models.mobility.network import Network, read_network
 from epinomics.models.mobility.settings import MobilityScenario, Quarantine
 from epinomics.support.arrays import Flags, Floats
 from epinomics.support.messages import warn
-from epinomics.support.wording import listing, unknown
+from epinomics.support.wording import count, listing, unknown
 from epinomics.tables.labels import positions, to_array
 from epinomics.tables.schema import Tables, refuse, source_of
 
@@ -49,6 +50,11 @@ def check(settings: MobilityScenario, tables: Tables) -> Prepared:
     if not first["cumulative_cases"].sum():
         raise InputError(
             f"{source_of(cases)} has no cases on {start}. Set timeline.start to a day that has."
+        )
+    if late := sorted(set(cases["place"][cases["cumulative_cases"] > 0]) - set(first["place"])):
+        warn(
+            f"{source_of(cases)} has no row on {start} for {count(len(late), 'place')} with cases "
+            f"on other days ({listing(late)}). They start with none."
         )
     timeline = settings.timeline.model_copy(update={"start": start})
     settings = settings.model_copy(
@@ -110,6 +116,7 @@ def calibrate(ready: Prepared) -> tuple[Country, GravityFit]:
             f"Nobody goes to or stays in {listing(labels[cut_off])}. Add flows, or remove the "
             "place."
         )
+    _warn_if_disconnected(network)
     discount = daily_discount(settings.welfare.annual_discount_factor)
     mobility = Mobility.from_gravity(
         fit.access(network.regressors), fit.destination_effects, discount
@@ -129,6 +136,16 @@ def calibrate(ready: Prepared) -> tuple[Country, GravityFit]:
             "disease.infections_per_case."
         )
     return Country(mobility, people, seeds, settings.disease, settings.timeline.days), fit
+
+
+def _warn_if_disconnected(network: Network) -> None:
+    groups, group = connected_components(network.flows > 0, directed=False)
+    if groups > 1:
+        apart = np.array(network.labels)[group != np.bincount(group).argmax()]
+        warn(
+            f"No flow links {listing(apart)} to the other places. The model moves people by the "
+            "fitted flows, which are never zero, so the epidemic crosses all the same."
+        )
 
 
 def simulate(settings: MobilityScenario, tables: Tables) -> Output:

@@ -18,7 +18,7 @@ from epinomics.models.world.coupling import Calendar, Coupled, Epidemic
 from epinomics.models.world.observed import Observed
 from epinomics.models.world.settings import PAPER_CONSUMPTION, Disease, Welfare, WorldScenario
 from epinomics.models.world.structure import Structure
-from epinomics.support.arrays import Floats, Integers, ratio
+from epinomics.support.arrays import Flags, Floats, Integers, ratio
 from epinomics.support.messages import warn
 from epinomics.support.wording import listing
 
@@ -34,6 +34,11 @@ class World:
     economy: TradeEconomy
     coupled: Coupled
     dates: pd.DatetimeIndex  # Every simulated day, and then the steady state's.
+
+    @property
+    def spared(self) -> Flags:
+        """Places with no epidemic, where every target comes to the same."""
+        return np.asarray(self.coupled.epidemic.seed == 0)
 
     @cached_property
     def closed_shares(self) -> Floats:

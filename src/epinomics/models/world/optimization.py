@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from epinomics.epidemic.fit_deaths import DeathsFit
@@ -21,6 +22,7 @@ from epinomics.models.world.structure import read_structure
 from epinomics.models.world.targets import Targets
 from epinomics.policy.search import GRID_POINTS
 from epinomics.support.messages import warn
+from epinomics.support.wording import listing
 from epinomics.tables.schema import Tables
 
 GOALS = ("planner", "nash", "frontier")
@@ -43,6 +45,12 @@ def optimize(settings: WorldScenario, tables: Tables, goal: str) -> Output:
     fit = fit_epidemic(ready.settings.disease, ready.observed)
     world = calibrate(ready.settings, ready.observed, ready.structure, fit)
     chooser = Chooser(Targets(PathSolver(world), options.place))
+
+    if world.spared[chooser.targets.playing].all():
+        raise InputError(
+            f"There is no epidemic in {options.place or 'any place'}, so every target comes to the "
+            "same. Give it deaths, or 'first_infections' in the table 'places'."
+        )
 
     def search(own: Chooser, tastes: World, main: bool) -> Found:
         if goal == "nash" or options.per_place:
@@ -68,6 +76,7 @@ def optimize(settings: WorldScenario, tables: Tables, goal: str) -> Output:
             ) from None
         scenarios[f"optimum-{label}"] = _with_optima(other, {"optimum": elsewhere})
         cases.append(case_tables(name, f"optimum-{label}", own, other, elsewhere))
+    _warn_if_constrained(world, cases[0], for_all=goal != "nash")
     extra = {
         name: pd.concat([case[name] for case in cases], ignore_index=True) for name in cases[0]
     }
@@ -76,6 +85,19 @@ def optimize(settings: WorldScenario, tables: Tables, goal: str) -> Output:
         "optimum": optimum_summary(goal, world, found, extra["optima"].iloc[0], output.tables)
     }
     return Output(saved, summary, output.tables | extra, output.solver, scenarios)
+
+
+def _warn_if_constrained(world: World, main: Tables, for_all: bool) -> None:
+    """An optimum is only the best of the targets allowed."""
+    (low, high), targets, row = world.settings.optimize.bounds, main["targets"], main["optima"]
+    at_low = np.isclose(targets["target_r"], low) & (low > 0)
+    if len(held := targets["place"][at_low | np.isclose(targets["target_r"], high)]):
+        warn(
+            f"The best target for {listing(held)} is at an end of optimize.bounds ({low:g} to "
+            f"{high:g}). One beyond it could be better."
+        )
+    if for_all and (row["welfare_loss_pct"] > row["baseline_welfare_loss_pct"] + 1e-6).all():
+        warn(f"No target allowed is as good as '{world.settings.baseline_name}'.")
 
 
 def _with_optima(world: World, optima: dict[str, Found]) -> WorldScenario:
@@ -92,7 +114,9 @@ def _with_optima(world: World, optima: dict[str, Found]) -> WorldScenario:
             ]
         elif found.line is None:
             measures = [
-                {"places": [p], "target_r": t} for p, t in zip(places, found.targets, strict=True)
+                {"places": [place], "target_r": target}
+                for place, target, spared in zip(places, found.targets, world.spared, strict=True)
+                if not spared
             ]
         policies[f"new-{name}" if name == baseline else name] = policies[baseline] | {
             "containment": measures

@@ -9,6 +9,7 @@ from epinomics.models.world.calibration import World
 from epinomics.models.world.goals import Chooser, Found
 from epinomics.models.world.losses import measure, world_weights
 from epinomics.policy.search import efficient
+from epinomics.support.arrays import Floats
 from epinomics.tables.labels import to_table
 from epinomics.tables.schema import Tables
 
@@ -19,11 +20,12 @@ def case_tables(name: str, file: str, chooser: Chooser, world: World, found: Fou
     before = measure(world, targets.solver.solve(targets.baseline))
     after = measure(world, targets.path(found.targets))
     people, weights = world.observed.population * playing, world_weights(world) * playing
+    choosing = playing & ~world.spared
     row = {
         "case": name,
         "value_of_life": world.reference_value_of_life,
-        "mean_target": found.targets[playing].mean(),
-        "weighted_target": np.average(found.targets, weights=people),
+        "mean_target": found.targets[choosing].mean(),
+        "weighted_target": np.average(found.targets, weights=people * choosing),
         "deaths": after.deaths @ playing,
         "income_loss_pct": np.average(after.income_loss_pct, weights=people),
         "welfare_loss_pct": np.average(after.welfare_loss_pct, weights=weights),
@@ -35,10 +37,14 @@ def case_tables(name: str, file: str, chooser: Chooser, world: World, found: Fou
     }
     by_place = to_table(
         {"case": [name], "place": world.observed.places},
-        target_r=found.targets,
+        target_r=_that_matter(world, found.targets),
         welfare_gain_pct=before.welfare_loss_pct - after.welfare_loss_pct,
     )
     return {"optima": pd.DataFrame([row]), "targets": by_place[playing]}
+
+
+def _that_matter(world: World, targets: Floats) -> Floats:
+    return np.where(world.spared, np.nan, targets)
 
 
 def evidence(chooser: Chooser, world: World, found: Found) -> Tables:
@@ -55,8 +61,8 @@ def evidence(chooser: Chooser, world: World, found: Found) -> Tables:
         return {
             "proof": to_table(
                 {"place": places},
-                target_r=proof.actions,
-                best_deviation=np.array([scan.best for scan in proof.scans]),
+                target_r=_that_matter(world, proof.actions),
+                best_deviation=_that_matter(world, np.array([scan.best for scan in proof.scans])),
                 largest_gain=proof.gains,
                 targets_checked=np.array([len(scan.actions) for scan in proof.scans]),
             ),
@@ -97,7 +103,9 @@ def optimum_summary(
         "scenario": best["scenario"],
         "place": options.place,
         "target": found.targets[0] if found.line else None,
-        "targets": None if found.line else dict(zip(places, found.targets, strict=True)),
+        "targets": None
+        if found.line
+        else dict(zip(places, _that_matter(world, found.targets), strict=True)),
         "mean_target": best["mean_target"],
         "weighted_target": best["weighted_target"],
         "welfare_gain_pct": best["baseline_welfare_loss_pct"] - best["welfare_loss_pct"],

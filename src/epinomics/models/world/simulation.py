@@ -46,7 +46,9 @@ def check(settings: WorldScenario, tables: Tables) -> Prepared:
     structure = read_structure(settings.economy, tables, observed.places)
     settings = _resolved(settings, tables, observed, structure.economy)
     plans = plans_for(settings, observed)
-    if (place := settings.optimize.place) not in (None, *observed.places):
+    if (place := settings.optimize.place) in settings.leave_out:
+        raise InputError(f"optimize.place: '{place}' is in leave_out. Remove it from one of them.")
+    if place not in (None, *observed.places):
         raise InputError(f"optimize.place: {unknown('place', place, observed.places)}")
     cases = {}
     for name, case in case_settings(settings).items():

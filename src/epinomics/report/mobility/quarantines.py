@@ -83,8 +83,8 @@ def _describe(start: pd.Timestamp, days: int, strength: float) -> str:
 def _answer(view: View, table: pd.DataFrame) -> str:
     base = table.iloc[0]
     opening = (
-        f"Under '{base['policy']}', {amount(base['deaths'])} people die, and infections peak on "
-        f"day {base['peak_day']}."
+        f"Under '{base['policy']}', deaths come to {amount(base['deaths'])}, and infections peak "
+        f"on day {base['peak_day']}."
     )
     if len(table) == 1:
         return f"{opening} The welfare loss is {base['welfare_loss_pct']:.2f}%."

@@ -53,6 +53,11 @@ def _recommendation(facts: Optimum) -> str:
         )
     targets = facts.advice["target_r"]
     why = "for its own sake" if best["goal"] == "nash" else "for the sake of all"
+    if targets.min() == targets.max():
+        return (
+            f"Acting {why}, each place with an epidemic does best to hold its reproduction number "
+            f"at {targets.min():.2f}: that means {effect}."
+        )
     return (
         f"Acting {why}, each place does best to hold its reproduction number at between "
         f"{targets.min():.2f} ({targets.idxmin()}) and {targets.max():.2f} ({targets.idxmax()}): "
