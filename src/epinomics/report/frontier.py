@@ -57,15 +57,13 @@ def frontier_chart(
         scale=alt.Scale(domain=across, nice=False, zero=False),
         axis=alt.Axis(title=cost, tickCount=7, grid=False),
     )
-    y = alt.Y(
-        "deaths:Q",
-        scale=alt.Scale(type="log", domain=up, nice=False)
-        if log
-        else alt.Scale(domain=up, nice=False, zero=False),
-        axis=alt.Axis(title="Deaths (log scale)", values=ticks, labelExpr=words)
-        if log
-        else alt.Axis(title="Deaths", tickCount=6, labelExpr=words),
-    )
+    if log:
+        scale = alt.Scale(type="log", domain=up, nice=False)
+        axis = alt.Axis(title="Deaths (log scale)", values=ticks, labelExpr=words)
+    else:
+        scale = alt.Scale(domain=up, nice=False, zero=False)
+        axis = alt.Axis(title="Deaths", tickCount=6, labelExpr=words)
+    y = alt.Y("deaths:Q", scale=scale, axis=axis)
     figures = [
         alt.Tooltip("deaths:Q", title="Deaths", format=",.0f"),
         alt.Tooltip("cost:Q", title=cost, format=".3f"),

@@ -1,6 +1,5 @@
 """CEPII's GeoDist (Mayer and Zignago 2011)."""
 
-import warnings
 from pathlib import Path
 
 import numpy as np
@@ -8,15 +7,13 @@ import pandas as pd
 
 from epinomics.datasets.cache import Arrays, parsed
 from epinomics.datasets.download import fetch
+from epinomics.datasets.publishers.r_files import read_r
 
 DISTANCES = "world-economy/dist_cepii.rda"
 
 
 def _parse(path: Path) -> Arrays:
-    import rdata
-
-    with warnings.catch_warnings(action="ignore"):
-        frame = rdata.read_rda(path)["dist_cepii"]
+    frame = read_r(path)["dist_cepii"]
     ends = {"origin": "iso_o", "destination": "iso_d"}
     facts = {
         "distance_km": "dist",

@@ -5,7 +5,6 @@ The table is a reshaped copy that merges WIOD's 56 industries into 50 sectors. T
 (2023), except that repair of machinery goes with machinery, from which this copy cannot part it.
 """
 
-import warnings
 from importlib.resources import files
 from pathlib import Path
 
@@ -14,6 +13,7 @@ import pandas as pd
 
 from epinomics.datasets.cache import Arrays, parsed
 from epinomics.datasets.download import fetch
+from epinomics.datasets.publishers.r_files import read_r
 from epinomics.support.arrays import Floats, ratio
 from epinomics.tables.labels import to_table
 from epinomics.tables.schema import Tables
@@ -29,10 +29,7 @@ def industries() -> pd.DataFrame:
 
 
 def _parse_table(path: Path) -> Arrays:
-    import rdata
-
-    with warnings.catch_warnings(action="ignore"):  # R classes that have no Python twin
-        frames = rdata.read_rds(path)
+    frames = read_r(path)
     axes = {
         "trade_share": ["sector", "origin", "destination"],
         "tariff": ["sector", "origin", "destination"],
@@ -51,10 +48,7 @@ def _parse_table(path: Path) -> Arrays:
 
 
 def _parse_accounts(path: Path) -> Arrays:
-    import rdata
-
-    with warnings.catch_warnings(action="ignore"):
-        frame = rdata.read_rda(path)["sea"]
+    frame = read_r(path)["sea"]
     frame = frame[frame["year"] == "2014"]
     return {
         "place": np.array(frame["country"].tolist()),

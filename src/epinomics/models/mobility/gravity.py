@@ -54,7 +54,6 @@ def fit(network: Network, form: str) -> GravityFit:
 
 def summary(network: Network, found: GravityFit) -> dict[str, Any]:
     """Coefficients and errors, and an account of every pair."""
-    observed, fitted = network.flows[found.used], found.fitted[found.used]
     return {
         "coefficients": found.coefficients,
         "standard_errors": found.errors,
@@ -62,22 +61,21 @@ def summary(network: Network, found: GravityFit) -> dict[str, Any]:
         "rows_absent": network.absent,
         "rows_used": int(found.used.sum()),
         "rows_dropped": int((~found.used).sum()),
-        "r_squared": 1 - np.mean((observed - fitted) ** 2) / (observed.var() or np.nan),
+        "r_squared": _r_squared(network, found),
     }
+
+
+def _r_squared(network: Network, found: GravityFit) -> float:
+    observed, fitted = network.flows[found.used], found.fitted[found.used]
+    return float(1 - np.mean((observed - fitted) ** 2) / (observed.var() or np.nan))
 
 
 def tables(network: Network, fits: dict[str, GravityFit], pairs: bool) -> Tables:
     """`coefficients`, `by_distance`, `dropped` and `places`; and `flows` if `pairs` is set."""
     labels, found = network.labels, next(iter(fits.values()))
+    whole = {form: (int(own.used.sum()), _r_squared(network, own)) for form, own in fits.items()}
     rows = [
-        (
-            form,
-            name,
-            value,
-            own.errors[name],
-            int(own.used.sum()),
-            summary(network, own)["r_squared"],
-        )
+        (form, name, value, own.errors[name], *whole[form])
         for form, own in fits.items()
         for name, value in own.coefficients.items()
     ]

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
-from scipy.sparse.csgraph import connected_components
 
 from epinomics.economy.location import Mobility
 from epinomics.economy.welfare import daily_discount
@@ -139,6 +138,8 @@ def calibrate(ready: Prepared) -> tuple[Country, GravityFit]:
 
 
 def _warn_if_disconnected(network: Network) -> None:
+    from scipy.sparse.csgraph import connected_components  # Slow to import.
+
     groups, group = connected_components(network.flows > 0, directed=False)
     if groups > 1:
         apart = np.array(network.labels)[group != np.bincount(group).argmax()]
