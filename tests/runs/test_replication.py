@@ -2,6 +2,7 @@
 
 import json
 
+import pandas as pd
 import pytest
 
 from epinomics.runs.replication import judge
@@ -99,7 +100,9 @@ def test_figures_are_within_tolerance(real_data, cli, model):
     assert {name: rows[name]["ours"] for name in expected} == {
         name: pytest.approx(value, abs=tolerance) for name, (value, tolerance) in expected.items()
     }
-    assert all(bool(row["reason"]) == (row["status"] == "differs") for row in rows.values())
+    for row in rows.values():
+        assert bool(row["reason"]) == (row["status"] == "differs" or row["calibrated"])
+        assert not (row["calibrated"] and "unknown" in row["reason"])
 
 
 @pytest.mark.parametrize(
@@ -114,3 +117,22 @@ def test_figures_are_within_tolerance(real_data, cli, model):
 )
 def test_a_match_is_within_five_percent_or_equal_as_printed(printed, ours, status):
     assert judge("world", Figure("x", "", printed, ours))["status"] == status
+
+
+def test_a_calibrated_match_keeps_its_reason_and_is_counted_apart(cli, monkeypatch):
+    figures = [
+        Figure("free", "", "1.0", 1.0),
+        Figure("chosen", "", "1.0", 1.0, "The unit is ours.", calibrated=True),
+        Figure("missed", "", "1.0", 2.0, "So is this one.", calibrated=True),
+    ]
+    rows = pd.DataFrame([judge("world", figure) for figure in figures])
+    monkeypatch.setattr("epinomics.replicate", lambda model: rows.copy())
+    listed = json.loads(cli("replicate", "--json").out)
+    assert [(row["status"], row["calibrated"], row["reason"]) for row in listed] == [
+        ("matches", False, ""),
+        ("matches", True, "The unit is ours."),
+        ("differs", False, "So is this one."),
+    ]
+    printed = cli("replicate").out
+    assert "calibrated (1)" in printed
+    assert "Matches: 1. Calibrated, by a choice made to reach the figure: 1. Differs: 1." in printed

@@ -214,6 +214,7 @@ def replicate(
     if as_json:
         print_json(json_rows(figures))
         return
+    figures["status"] = figures["status"].mask(figures["calibrated"], "calibrated")
     reasons = [reason for reason in figures["reason"].unique() if reason]
     rows = [
         [
@@ -226,6 +227,11 @@ def replicate(
         for row in figures.to_dict("records")
     ]
     print_table(["Figure", "Published", "Ours", "Status", "What it is"], rows)
+    tally = figures["status"].value_counts()
+    print(
+        f"\nMatches: {tally.get('matches', 0)}. Calibrated, by a choice made to reach the figure: "
+        f"{tally.get('calibrated', 0)}. Differs: {tally.get('differs', 0)}."
+    )
     for number, reason in enumerate(reasons, 1):
         print(f"\n({number}) {reason}")
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from epinomics.report.outcomes import OUTCOME_COLUMNS
+from epinomics.report.outcomes import GDP_COLUMNS, OUTCOME_COLUMNS, outcome_columns
 from epinomics.report.page import Section, Table, View
 from epinomics.support.wording import count
 
@@ -18,8 +18,9 @@ _ESTIMATES = {
 IN_GDP = {
     "deaths": OUTCOME_COLUMNS["deaths"],
     "total_cost_pct": ("Total cost, % of a year's GDP", ".2f"),
-    "gdp_loss_pct": ("Output lost, % of a year's GDP", ".2f"),
+    "gdp_loss_pct": GDP_COLUMNS["gdp_loss_pct"],
     "peak_patients": ("Peak in hospital", ",.0f"),
+    "gdp_loss": GDP_COLUMNS["gdp_loss"],
 }
 # They describe a regression, and are not its findings.
 _DESCRIPTIONS = ("observations", "lag_days", "infections_per_case")
@@ -49,8 +50,9 @@ def findings(outcomes: list[str]) -> list[str]:
     """The outcomes to show, in the order of every other report."""
     if "total_cost_pct" in outcomes:
         return [name for name in IN_GDP if name in outcomes]
-    if shared := [name for name in OUTCOME_COLUMNS if name in outcomes and "deaths" in outcomes]:
-        return shared
+    if "deaths" in outcomes:
+        # Money says again what the share of GDP does, so it yields the first places to welfare.
+        return sorted(outcome_columns(outcomes), key=lambda name: name == "gdp_loss")
     return [name for name in outcomes if name not in _DESCRIPTIONS]
 
 

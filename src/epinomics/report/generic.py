@@ -6,12 +6,19 @@ import pandas as pd
 
 from epinomics.report.charts import bars, inline, lines
 from epinomics.report.intervals import banded
-from epinomics.report.outcomes import OUTCOME_COLUMNS, by_policy, overview, policy_order
+from epinomics.report.outcomes import by_policy, outcome_columns, overview, policy_order
 from epinomics.report.page import Chart, Drawing, Page, Section, Table, View
 from epinomics.support.wording import amount, count
 
 _ALL_PLACES = "All"
-_CRITERIA = ("welfare_loss_pct", "deaths", "infections", "income_loss_pct", "peak_infected")
+_CRITERIA = (
+    "welfare_loss_pct",
+    "deaths",
+    "infections",
+    "gdp_loss_pct",
+    "income_loss_pct",
+    "peak_infected",
+)
 
 
 def generic_page(view: View) -> Page:
@@ -25,8 +32,7 @@ def generic_page(view: View) -> Page:
             "",
             partial(bars, outcomes[name].dropna(), heading, coloured=True),
         )
-        for name, (heading, _) in OUTCOME_COLUMNS.items()
-        if name in outcomes
+        for name, (heading, _) in outcome_columns(outcomes.columns).items()
     ]
     sections = [Section("Policies compared", "", charts)]
     if (curves := view.tables.get("curves")) is not None:
@@ -50,7 +56,7 @@ def _answer(outcomes: pd.DataFrame, baseline: str) -> str:
     if name is None:
         return "The policies share no outcome by which to rank them."
     values, best = outcomes[name], outcomes[name].idxmin()
-    what = OUTCOME_COLUMNS[name][0].removesuffix(", %")
+    what = outcome_columns([name])[name][0].removesuffix(", %")
     form = "{:z.2f}%".format if name.endswith("_pct") else amount
     opening = f"{what} under '{baseline}': {form(values[baseline])}."
     if best == baseline:

@@ -84,7 +84,7 @@ class Table:
     """Formatted cells. A `folded` table opens on a click.
 
     One with a `file` name is also saved as CSV and LaTeX. The section's search box filters a
-    `searchable` one by its first column.
+    `searchable` one by its first column. `notes` go under the cells of that column, by their text.
     """
 
     title: str
@@ -94,6 +94,7 @@ class Table:
     folded: bool = False
     file: str | None = None
     searchable: bool = False
+    notes: Mapping[str, str] = field(default_factory=dict)
 
     @classmethod
     def of(

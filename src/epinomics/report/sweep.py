@@ -35,6 +35,7 @@ _STILL = 0.05
 _WINS = {"total_cost_pct": "costs least", "welfare_loss_pct": "loses the least welfare"}
 _LOSSES = {
     "income_loss_pct": ("the income loss", "%"),
+    "gdp_loss_pct": ("the output lost", "% of a year's GDP"),
     "welfare_loss_pct": ("the welfare loss", "%"),
     "total_cost_pct": ("the total cost", "% of a year's GDP"),
 }

@@ -101,12 +101,14 @@ def code_of(model: str) -> str:
 def page_for(view: "View") -> "Page":
     """What a result's report holds."""
     from epinomics.report.generic import generic_page
+    from epinomics.report.outcomes import with_descriptions
     from epinomics.report.sweep import sweep_page
     from epinomics.report.uncertainty import with_uncertainty
 
     if "sweep" in view.summary:
         return sweep_page(view)
     page: Page = (_part(view.summary["model"], "report", "page") or generic_page)(view)
+    page = with_descriptions(page, view)
     return with_uncertainty(page, view) if "uncertainty" in view.summary else page
 
 

@@ -40,9 +40,10 @@ def replicate(model: str | None = None) -> pd.DataFrame:
     Returns
     -------
     DataFrame
-        A row per figure, with its `id`, `what` it is, the `published` value, `ours`, a `status`
-        and a `reason`. The status is "matches" (within 5%, or equal as printed), "differs" (with
-        a reason) or "unpublished".
+        A row per figure, with its `id`, `what` it is, the `published` value, `ours`, a `status`,
+        a `reason` and `calibrated`. The status is "matches" (within 5%, or equal as printed),
+        "differs" (with a reason) or "unpublished". A match is `calibrated` if it rests on a
+        constant or a reading that was chosen to reach it, which its reason names.
     """
     with recorded_warnings():
         rows = [
@@ -62,11 +63,13 @@ def judge(model: str, figure: Figure) -> dict[str, Any]:
         published, digits = float(figure.published), len(figure.published.partition(".")[2])
         close = abs(ours - published) <= _CLOSE * abs(published) or round(ours, digits) == published
         status = "matches" if close else "differs"
+    calibrated = figure.calibrated and status == "matches"
     return {
         "id": f"{model}.{figure.id}",
         "what": figure.what,
         "published": published,
         "ours": ours,
         "status": status,
-        "reason": figure.reason if status == "differs" else "",
+        "reason": figure.reason if status == "differs" or calibrated else "",
+        "calibrated": calibrated,
     }

@@ -15,6 +15,8 @@ class Outcomes:
     """What every simulation reports for a policy, or None where a model has no such outcome.
 
     The first three are in people. Losses are positive, in percent, against no epidemic.
+    `gdp_loss_pct` is the output lost over the timeline, as a percentage of one year's GDP.
+    `gdp_loss` is the same in units of the currency, which the summary's `currency` names.
     """
 
     infections: float | None = None
@@ -22,6 +24,8 @@ class Outcomes:
     peak_infected: float | None = None
     income_loss_pct: float | None = None
     welfare_loss_pct: float | None = None
+    gdp_loss_pct: float | None = None
+    gdp_loss: float | None = None
 
 
 def policy_table(outcomes: Mapping[str, Mapping[str, float | None]]) -> pd.DataFrame:

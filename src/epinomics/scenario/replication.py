@@ -10,13 +10,18 @@ from epinomics.tables.schema import Tables
 
 @dataclass(frozen=True)
 class Figure:
-    """One of our numbers beside a paper's. `published` is as printed, so that its digits count."""
+    """One of our numbers beside a paper's. `published` is as printed, so that its digits count.
+
+    `reason` says why the two differ. If the figure is `calibrated`, it rests on a constant or a
+    reading that was chosen to reach the paper's, and `reason` names the choice.
+    """
 
     id: str
     what: str
     published: str | None
     ours: float
     reason: str = "The cause is unknown."
+    calibrated: bool = False
 
 
 class Workbench(Protocol):

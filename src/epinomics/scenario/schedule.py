@@ -45,6 +45,8 @@ class Measure(Period):
 class BasePolicy(Section):
     """The keys of every model's policies."""
 
+    description: str = ""
+    """A line for the report. A policy that is based on this one does not inherit it."""
     based_on: str | None = None
     """Another policy, which applies wherever this one says nothing."""
 

@@ -38,9 +38,10 @@ def outcomes(response: Response) -> dict[str, Any]:
         peak_infected=people * trajectory.daily[dynamics.ACTIVE].max(),
         income_loss_pct=lost / years,
         welfare_loss_pct=response.total_cost / years,
+        gdp_loss_pct=lost,
+        gdp_loss=lost / 100 * response.calibration.context.gdp,
     )
     return asdict(shared) | {
-        "gdp_loss_pct": lost,
         "total_cost_pct": response.total_cost,
         "peak_patients": people * trajectory.daily[dynamics.PATIENTS].max(),
     }
@@ -92,6 +93,7 @@ def output(simulation: Simulation) -> Output:
         "baseline": settings.baseline_name,
         "policies": {name: outcomes(response) for name, response in responses.items()},
         **dict(zip(("best", "best_with_no_caution", "best_twice_as_long"), best, strict=True)),
+        "currency": "dollars",
         "country": {
             "name": context.name,
             "people": context.people,

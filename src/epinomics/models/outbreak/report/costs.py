@@ -64,11 +64,6 @@ def section(view: OutbreakView) -> Section:
 
     size, unit = unit_of(wide("dollars").to_numpy().max() / 10)
     natural = view.outcomes[list(_NATURAL)].rename(columns=_NATURAL).T
-    described = [
-        [name, policy["description"]]
-        for name, policy in view.settings["policies"].items()
-        if policy["description"]
-    ]
     blocks: list[Chart | Table] = [
         Chart("costs", "Costs by kind", "", draw, wide=True),
         _by_policy("In natural units", natural, ",.0f", "natural-units"),
@@ -78,8 +73,6 @@ def section(view: OutbreakView) -> Section:
             folded=True,
         ),
     ]
-    if described:
-        blocks.insert(1, Table("The policies", ["Policy", "What it does"], described))
     text = (
         "The first four kinds are lost output. They interact, so each is charged what it adds to "
         "those before it. Schooling is pupils' future earnings, and care is tests, vaccines and "

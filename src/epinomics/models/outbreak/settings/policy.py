@@ -63,8 +63,6 @@ class Rule(Trigger):
 class Policy(BasePolicy):
     """Where its measures and its rule both apply, the stricter does."""
 
-    description: str = ""
-    """A line for the report."""
     measures: list[Dated] = Field(default_factory=list)
     """Such as [{ start = 2030-03-01, days = 60, level = 1, schools = 1 }]."""
     rule: Rule | None = None
