@@ -14,8 +14,6 @@ from epinomics.scenario.replication import Figure
 from epinomics.support.messages import recorded_warnings
 from epinomics.tables.schema import Tables
 
-_CLOSE = 0.05
-
 
 class _Workbench:
     def run(self, scenario: str, overrides: Mapping[str, Any], goal: str | None = None) -> Output:
@@ -58,17 +56,15 @@ def replicate(model: str | None = None) -> pd.DataFrame:
 
 def judge(model: str, figure: Figure) -> dict[str, Any]:
     """A figure's row."""
-    status, published, ours = "unpublished", None, float(figure.ours)
+    status, published = "unpublished", None
     if figure.published is not None:
-        published, digits = float(figure.published), len(figure.published.partition(".")[2])
-        close = abs(ours - published) <= _CLOSE * abs(published) or round(ours, digits) == published
-        status = "matches" if close else "differs"
+        status, published = "matches" if figure.matches else "differs", float(figure.published)
     calibrated = figure.calibrated and status == "matches"
     return {
         "id": f"{model}.{figure.id}",
         "what": figure.what,
         "published": published,
-        "ours": ours,
+        "ours": float(figure.ours),
         "status": status,
         "reason": figure.reason if status == "differs" or calibrated else "",
         "calibrated": calibrated,

@@ -7,6 +7,8 @@ from typing import Any, Protocol
 from epinomics.scenario.outputs import Output
 from epinomics.tables.schema import Tables
 
+_CLOSE = 0.05
+
 
 @dataclass(frozen=True)
 class Figure:
@@ -22,6 +24,15 @@ class Figure:
     ours: float
     reason: str = "The cause is unknown."
     calibrated: bool = False
+
+    @property
+    def matches(self) -> bool:
+        """Whether ours is within 5% of the published value, or equal to it as printed."""
+        if self.published is None:
+            return False
+        ours, value = float(self.ours), float(self.published)
+        digits = len(self.published.partition(".")[2])
+        return abs(ours - value) <= _CLOSE * abs(value) or round(ours, digits) == value
 
 
 class Workbench(Protocol):

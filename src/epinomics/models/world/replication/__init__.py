@@ -1,6 +1,8 @@
 """Our figures beside those of Caliendo and Parro (2015) and Hsu, Lin and Yang (2023)."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -30,6 +32,14 @@ _NO_UNIT = (
     "consumption of 3 gives its welfare loss and 5,000 comes near its policies; no value gives "
     "both."
 )
+_CHOSEN_UNIT = (
+    "The paper gives no unit for consumption. A reference consumption of 3 was chosen because it "
+    "gives the paper's welfare loss."
+)
+_WHICH_NRMSD = (
+    "The paper does not define its NRMSD. Ours is over the standard deviation of the observed "
+    "shares, a reading chosen to come near it, and turns on which gravity equation is meant."
+)
 
 
 def replicate(bench: Workbench) -> list[Figure]:
@@ -37,14 +47,21 @@ def replicate(bench: Workbench) -> list[Figure]:
     paper = bench.run("world-paper", {})
     alone: dict[str, object] = {"optimize.value_of_life_multiples": []}
     planner = bench.run("world-paper", alone | {"optimize.comparisons": []}, "planner")
-    figures = [*_nafta(bench.dataset("nafta")), *_text(paper), *_table_2(paper), *_gravity(bench)]
-    figures += _against_observations(bench, paper)
+    figures = [*_nafta(bench.dataset("nafta")), *map(_marked, [*_text(paper), *_table_2(paper)])]
+    figures += [*_gravity(bench), *_against_observations(bench, paper)]
     target = planner.summary["optimum"]["target"]
     figures.append(Figure("planner.target", "The best target for all countries", None, target))
     for name, level in (("nash", 3), ("nash_5000", 5000)):
         nash = bench.run("world-paper", {**alone, "welfare.reference_consumption": level}, "nash")
         figures += _table_1(name, f"reference consumption {level:,}", nash)
     return figures
+
+
+def _marked(figure: Figure) -> Figure:
+    """Any match in welfare rests on the unit of consumption that `world-paper` chose."""
+    if "welfare" not in figure.id or not figure.matches:
+        return figure
+    return replace(figure, reason=_CHOSEN_UNIT, calibrated=True)
 
 
 def _against_observations(bench: Workbench, paper: Output) -> Iterator[Figure]:
@@ -92,25 +109,29 @@ def _gravity(bench: Workbench) -> Iterator[Figure]:
         )
         home = shares.query("origin == destination")["fitted_share"].mean()
         yield Figure(f"{name}.home_share", "Mean share of spending that stays at home", None, home)
+        observed = shares["observed_share"].to_numpy()
+        nrmsd = np.sqrt(np.mean((shares["fitted_share"] - observed) ** 2)) / observed.std()
+        what, printed = f"Figure 2, trade shares from {kind}", published.TRADE_NRMSD
+        yield Figure(f"{name}.trade_nrmsd", what, printed, nrmsd, _WHICH_NRMSD, calibrated=True)
 
 
 def _table_1(name: str, unit: str, nash: Output) -> Iterator[Figure]:
     optima = nash.tables["optima"].set_index("case")
+    figure = partial(Figure, reason=_NO_UNIT, calibrated=True)
     for case, (prefix, *printed) in published.TABLE_1.items():
         for column, value in zip(("mean_target", "weighted_target"), printed, strict=True):
             what = f"Table 1, {case}, {unit}"
-            yield Figure(f"{name}.{prefix}{column}", what, value, optima[column][case], _NO_UNIT)
+            yield figure(f"{name}.{prefix}{column}", what, value, optima[column][case])
     targets = nash.tables["targets"].pivot(index="place", columns="case", values="target_r")
     actual = nash.tables["outcomes"].query("policy == 'actual'").set_index("place")
     lax = (targets["benchmark"] < actual["mean_reproduction_number"]).sum()
     stricter = (targets["benchmark"] < targets["autarky"]).sum()
-    yield Figure(f"{name}.countries_too_lax", f"Figure 7, {unit}", published.TOO_LAX, lax, _NO_UNIT)
-    yield Figure(
+    yield figure(f"{name}.countries_too_lax", f"Figure 7, {unit}", published.TOO_LAX, lax)
+    yield figure(
         f"{name}.countries_stricter_with_trade",
         f"Figure 8, {unit}",
         published.STRICTER_WITH_TRADE,
         stricter,
-        _NO_UNIT,
     )
 
 

@@ -33,6 +33,9 @@ TABLE_1 = {
 # Hsu, Lin and Yang (2023), section 4.2.2: all but China, and all but India, Japan and Turkey.
 TOO_LAX, STRICTER_WITH_TRADE = "40", "38"
 
+# Hsu, Lin and Yang (2023), section 3.3, of Figure 2.
+TRADE_NRMSD = "0.17"
+
 # Hsu, Lin and Yang (2023), sections 3.2 and 4.1.
 TEXT = {
     "fit.r_squared": "0.87",
