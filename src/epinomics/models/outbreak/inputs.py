@@ -3,11 +3,11 @@
 from dataclasses import replace
 
 from epinomics.economy.national_accounts import ACCOUNTS
+from epinomics.tables.ages import AGE
 from epinomics.tables.schema import Column, TableSchema, maybe_number, maybe_text
 
 LOCATIONS = ("home", "work", "school", "other")
 
-_AGE = Column("age", "text", "The group, as '20 to 24', '20-24', '75+' or its first year.")
 _BORROWED = maybe_text(
     "borrowed", "What here is not the country's own or is old, for the report. One row is enough."
 )
@@ -37,7 +37,7 @@ AGES = TableSchema(
     "The people, by age group. Groups of five years are best.",
     ("age",),
     (
-        _AGE,
+        AGE,
         Column("people", "number", "How many.", low=0),
         Column("life_years", "number", "Their mean years of life left.", low=0, high=120),
         _share("working", "The share in the labour force."),
@@ -52,8 +52,8 @@ CONTACTS = TableSchema(
     ("location", "age", "contact_age"),
     (
         Column("location", "text", "home, work, school or other."),
-        _AGE,
-        replace(_AGE, name="contact_age", description="The group of the people met."),
+        AGE,
+        replace(AGE, name="contact_age", description="The group of the people met."),
         Column("contacts", "number", "Those of one person in a day.", low=0),
         _BORROWED,
     ),
@@ -111,7 +111,7 @@ SEVERITY = TableSchema(
     ("pathogen", "age"),
     (
         Column("pathogen", "text", "As in `pathogens`."),
-        _AGE,
+        AGE,
         _share("admission_rate", "The share of infections that need a hospital bed."),
         _share("fatality_rate", "The share of infections that kill, with beds for all."),
     ),

@@ -1,6 +1,5 @@
 """The people by age, and whom they meet."""
 
-import re
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -12,15 +11,12 @@ from epinomics.errors import InputError
 from epinomics.models.outbreak.inputs import LOCATIONS
 from epinomics.support.arrays import Floats, Integers
 from epinomics.support.wording import count, listing
+from epinomics.tables.ages import first_ages
 from epinomics.tables.labels import to_array
-from epinomics.tables.schema import locate, source_of
+from epinomics.tables.schema import source_of
 
 # The last group has no end. Its people are spread up to this age, or over five years.
 _OLDEST = 105
-_GROUP = re.compile(
-    r"\[?(?P<first>\d{1,3})(\.0)?\s*"
-    r"((-|\u2013|to|,)\s*(?P<last>\d{1,3})[)\]]?|(?P<open>\+|(and|or) (over|more|older)))?"
-)
 
 
 @dataclass(frozen=True)
@@ -57,37 +53,6 @@ class Ages:
 
 def _group_of_each_year(first: Integers, years: int) -> Integers:
     return np.searchsorted(first, np.arange(years), "right") - 1
-
-
-def first_ages(table: pd.DataFrame, column: str = "age") -> Integers:
-    """The first year of each row's group. Every age must lie in one group."""
-    starts, ends, where = {}, {}, f"{source_of(table)}, column '{column}'"
-    for label in table[column].unique():
-        if not (match := _GROUP.fullmatch(label)):
-            raise InputError(
-                f"{locate(table, table.index[table[column] == label][0], column)}: '{label}' is "
-                "not an age group. Write it as 20 to 24, 75+ or its first year. A spreadsheet may "
-                "have taken 5-9 for a date."
-            )
-        starts[label] = int(match["first"])
-        ends[label] = np.inf if match["open"] else float(match["last"] or "nan")
-    ordered = sorted(starts, key=starts.__getitem__)
-    if starts[ordered[0]] != 0 or len(set(starts.values())) < len(starts):
-        raise InputError(
-            f"{where}: the groups must start at 0 and not overlap, but are {listing(ordered, 24)}."
-        )
-    for label, following in pairwise(ordered):
-        if abs(starts[following] - ends[label] - 0.5) > 0.5:
-            raise InputError(
-                f"{where}: '{label}' is followed by '{following}'. Each age must lie in one group: "
-                "add the rows that are missing, or remove totals."
-            )
-    if ends[ordered[-1]] < 99:
-        raise InputError(
-            f"{where}: the groups end with '{ordered[-1]}'. Add the older ones, or if it includes "
-            f"them, write it as {starts[ordered[-1]]}+."
-        )
-    return table[column].map(starts).to_numpy(np.int64)
 
 
 def read_ages(table: pd.DataFrame, contacts: pd.DataFrame) -> Ages:

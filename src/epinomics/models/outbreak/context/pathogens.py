@@ -8,12 +8,13 @@ from scipy.optimize import brentq
 
 from epinomics.epidemic.pathogens import PATHOGENS as KNOWN_TO_RT
 from epinomics.errors import InputError
-from epinomics.models.outbreak.context.ages import Ages, first_ages
+from epinomics.models.outbreak.context.ages import Ages
 from epinomics.models.outbreak.equations import Course, generation_days, r0_for_growth
 from epinomics.models.outbreak.settings import MOST_R0, Disease
 from epinomics.support.arrays import Floats
 from epinomics.support.messages import warn
 from epinomics.support.wording import listing, unknown
+from epinomics.tables.ages import first_ages
 from epinomics.tables.labels import positions
 from epinomics.tables.schema import locate
 
