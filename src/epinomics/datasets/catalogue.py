@@ -29,7 +29,8 @@ class Dataset:
     """Tidy tables built from catalogued `files`, or invented if there are none.
 
     `scenario` is the built-in scenario that suits it, and `notes` go into every report.
-    `cautions` go there too, as warnings.
+    `cautions` go there too, as warnings. `changes` gives the dotted keys in which a new study of it
+    differs from that scenario.
     """
 
     description: str
@@ -38,6 +39,7 @@ class Dataset:
     scenario: str | None = None
     notes: tuple[str, ...] = ()
     cautions: tuple[str, ...] = ()
+    changes: Callable[[], dict[str, Any]] = dict
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,6 @@ import os
 import textwrap
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 from pydantic import BaseModel
@@ -41,7 +40,7 @@ def new(model: str, folder: str | os.PathLike[str], *, data: str = "demo") -> Pa
     if dataset.scenario is None:
         raise InputError(f"'{data}' is not a whole dataset for '{model}': {dataset.description}.")
     check_destination(folder, replace_result=False)
-    changes: dict[str, Any] = {"data": data, "synthetic": not dataset.files}
+    changes = {"data": data, "synthetic": not dataset.files} | dataset.changes()
     if issubclass(model_named(model).settings, PolicyScenario):
         changes["overlap"] = "later"
     opened = open_scenario(dataset.scenario, changes)
