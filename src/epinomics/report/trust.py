@@ -9,11 +9,16 @@ IN_SAMPLE, OUT_OF_SAMPLE, UNCHECKED = "In sample", "Out of sample", "Not checked
 
 @dataclass(frozen=True)
 class Trust:
-    """How the model fared on its built-in `data`. A check is: what, the result, and its sample."""
+    """How the model fared on its built-in `data`. A check is: what, the result, and its sample.
+
+    A report shows the checks only if the dotted keys that they `rest_on` are as in a built-in
+    scenario. By default those are the data and every setting but the policies.
+    """
 
     data: str
     checks: tuple[tuple[str, str, str], ...]
     leaves_out: str
+    rest_on: tuple[str, ...] | None = None
 
     @property
     def table(self) -> Table:

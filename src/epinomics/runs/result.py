@@ -15,7 +15,8 @@ import pandas as pd
 
 from epinomics.errors import InputError
 from epinomics.runs.folder import RECORD, read_record, whole_folder
-from epinomics.runs.registry import model_named, page_for, trust_of
+from epinomics.runs.registry import model_named, page_for
+from epinomics.runs.trust import trust_for
 from epinomics.scenario.settings import FORMAT
 from epinomics.scenario.validation import describe
 from epinomics.support.wording import unknown
@@ -77,7 +78,7 @@ class Result:
         keys = describe(model_named(model).settings)
         texts = {
             "report.html": render(
-                self._page, self.record, list(self.tables), keys, trust_of(model)
+                self._page, self.record, list(self.tables), keys, trust_for(self.record["scenario"])
             ),
             "summary.json": _json(self.summary),
             **self._page.exports(),

@@ -10,9 +10,11 @@ import epinomics
 from epinomics.datasets.publishers.oecd import ECONOMIES
 from epinomics.models.outbreak.datasets import country_tables, files_of
 from epinomics.models.outbreak.outputs import outcomes
+from epinomics.models.outbreak.replication import replayed_countries
 from epinomics.models.outbreak.simulation import simulate
 from tests.helpers.outbreak import BARE, outcome, run
 from tests.helpers.scenarios import prepared
+from tests.helpers.trust import assert_tied
 
 pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("real_data")]
 
@@ -147,8 +149,27 @@ def test_a_new_folder_gives_the_numbers_of_its_country(tmp_path):
     assert all(words in said for words in ("OECD's of 2015", "synthetic", "cites no source"))
 
 
+def stated(figures):
+    """The figures of the trust entry."""
+    ours, codes = figures["ours"], replayed_countries()
+    recorded = figures["what"].str.extract(r"It had ([\d,]+)")[0].str.replace(",", "")
+    kept_out = [f"elimination.{code}" for code in ("nzl", "tha", "aus")]
+    return {
+        "COVID-19 in 2020": [len(codes[1::2]), len(codes)],
+        "Deaths to June": ours.filter(like="replay.deaths."),
+        "Deaths from July": ours.filter(like="replay.later_deaths."),
+        "GDP in the second": ours.filter(like="replay.gdp."),
+        "Keeping the disease out": [
+            *(float(row[f"{name}.with"]) for name in kept_out for row in (ours, recorded)),
+            *(ours[f"{name}.without"] for name in kept_out),
+        ],
+    }
+
+
 def test_the_replay_of_2020(cli):
-    ours = epinomics.replicate("outbreak").set_index("id")["ours"]
+    figures = epinomics.replicate("outbreak").set_index("id")
+    ours = figures["ours"]
+    assert_tied("outbreak", stated(figures.rename(lambda name: name.removeprefix("outbreak."))))
     separate = {
         "replay.deaths.model": 0.879,
         "replay.deaths.median_country": 1.692,

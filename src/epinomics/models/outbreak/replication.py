@@ -151,12 +151,17 @@ def replay_table(records: list[Record]) -> pd.DataFrame:
     return table.assign(**{"gdp.line_on_stringency": np.polyval(line, table["level"])})
 
 
+def replayed_countries() -> list[str]:
+    """Those with accounts and quarterly GDP. Every second one is held out."""
+    growth = oecd.quarterly_growth()
+    return sorted(set(oecd.ECONOMIES) & set(growth["place"][growth["quarter"] == _DAYS[_APRIL]]))
+
+
 def replicate() -> list[Figure]:
     """Every figure, computed now. No paper has published any."""
     shared = (oecd.GDP, oxford.STRINGENCY, oxford.INTERNATIONAL_TRAVEL, johns_hopkins.DEATHS)
     fetch_all([*shared, johns_hopkins.LOOKUP])
-    growth = oecd.quarterly_growth()
-    codes = sorted(set(oecd.ECONOMIES) & set(growth["place"][growth["quarter"] == _DAYS[_APRIL]]))
+    codes = replayed_countries()
     fetch_all(dict.fromkeys(file for code in (*codes, *_KEPT_OUT) for file in files_of(code)))
     with progress("Replaying 2020", None):
         records = read_records(codes)

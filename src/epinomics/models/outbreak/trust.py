@@ -42,4 +42,5 @@ TRUST = Trust(
     "Chance, seasons, variants, spread before symptoms, lasting illness, lost liberty, land "
     "borders that cannot be closed, shortages of inputs passing downstream, a recession abroad, "
     "public support, and the pay of tracers.",
+    rest_on=("containment", "caution", "economy", "testing", "tracing", "borders"),
 )
