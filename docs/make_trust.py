@@ -12,7 +12,8 @@ OPENING = """# How far to trust it
 Each model's error against the record, on its built-in data. *In sample* means that the model was
 fitted to the same figures, so a close match is no test. No record shows what another policy would
 have done: every comparison of policies is the model's alone. Each report links its headline to its
-model's entry, and `epinomics replicate` sets the models beside their papers."""
+model's entry, and leaves out these figures if it has other data or settings than they rest on.
+`epinomics replicate` sets the models beside their papers."""
 
 
 def page():

@@ -7,7 +7,11 @@ from epinomics.tables.checking import read_table
 
 
 def run(policy=None, data=None, **overrides):
-    """With the policies `actual` and `new`. In an override, `__` stands for a dot."""
+    """With the policies `actual` and `new`. In an override, `__` stands for a dot.
+
+    The share closed is given, since fitting it takes three more runs.
+    """
+    overrides = {"restrictions__closed_share": 1} | overrides
     policies = {"actual": {}} | ({"new": policy} if policy else {})
     dotted = {key.replace("__", "."): value for key, value in overrides.items()}
     return epinomics.run("regions-demo", overrides={"policies": policies, **dotted}, data=data)

@@ -51,7 +51,7 @@ class Paper:
         return np.linalg.solve(np.eye(final.size) - matrix, direct.ravel()).reshape(final.shape)
 
 
-def dense_run(context, plan, initial_state, rates):
+def dense_run(context, plan, initial_state, rates, trade_costs=1, confined=0):
     """Deaths and real income by day and region, with deficits in proportion to earnings."""
     paper, disease = Paper.of(context.base_year.economy), context.settings.disease
     closed, implied = np.split(context.base_year.closed, 2)[0], context.observations.implied_cases
@@ -66,13 +66,14 @@ def dense_run(context, plan, initial_state, rates):
             for wanted, now in ((implied.infectious, i), (implied.resolving, r))
         )
         s, i, r = s - new_i - new_r, i + new_i, r + new_r
-        shut = np.outer(closed, plan.internal[day])
-        costs = np.ones_like(paper.pi)
+        left = 1 - context.closed_share * np.outer(closed, plan.internal[day])
+        costs = np.ones_like(paper.pi) * trade_costs
         costs[closed] *= np.where(plan.internal[day] & ~np.eye(len(s), dtype=bool), factor, 1)
         costs[closed] *= np.where(plan.border[day, :, None] & context.places.abroad, factor, 1)
         pi, big_pi, log_p = paper.prices(costs, costs, nothing, nothing)
-        working = (s + v + c) / people * (paper.jobs * ~shut).sum(axis=0) / paper.jobs.sum(axis=0)
-        alpha = paper.alpha * ~shut / (paper.alpha * ~shut).sum(axis=0)
+        working = (s + v + c) / people * (paper.jobs * left).sum(axis=0) / paper.jobs.sum(axis=0)
+        working *= 1 - confined
+        alpha = paper.alpha * left / (paper.alpha * left).sum(axis=0)
         final = alpha * paper.income * working
         x = paper.spending(pi, big_pi, final, nothing, nothing)
         trade = np.einsum("jg,jgi->gi", x, pi) + np.einsum("jg,jgi->gi", final, big_pi)

@@ -4,6 +4,7 @@ The method is that of Fernandez-Villaverde and Jones (2022), in appendix B of Pe
 Serrano-Quintero (2025). Arrays have shape (day, place) unless they say otherwise.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
 
 import numpy as np
@@ -71,13 +72,17 @@ def implied_by(
     onset_deaths: Floats | float,
     window_days: int,
     hp_lambda: float,
+    first_days: Mapping[int, int] | None = None,
 ) -> ImpliedCases:
     """Smooth each place's daily deaths once they reach `onset_deaths`; apply eqs. 54 and 56.
 
-    The series is held level beyond its end, so the answer has one day more than `deaths`.
+    `first_days` gives some places another day to start on; both are positions. The series is held
+    level beyond its end, so the answer has one day more than `deaths`.
     """
     reached = deaths.cumsum(axis=0) >= onset_deaths - 1e-9
     starts = np.where(reached.any(axis=0), reached.argmax(axis=0), _NEVER)
+    for place, day in (first_days or {}).items():
+        starts[place] = max(day, 0) if day < len(deaths) else _NEVER
     mean, trend = centred_mean(deaths, window_days), np.zeros_like(deaths)
     for place, first in enumerate(starts):
         trend[first:, place] = hp_trend(mean[first:, place], hp_lambda)

@@ -82,6 +82,11 @@ class PolicyScenario(Scenario):
         """The name of the policy that others are compared with."""
         return self.baseline or next(iter(self._policies))
 
+    @property
+    def choices(self) -> list[str]:
+        """The policies among which one can be called the best. By default all."""
+        return list(self._policies)
+
     def levels(
         self,
         policy: str,

@@ -20,7 +20,8 @@ def test_known_elasticities_are_recovered():
 def test_codes_of_another_nuts_edition_are_mapped_or_listed(data, result):
     data = {name: table.replace("ALD1", "FR21") for name, table in data.items()}
     newer = data["daily"].replace("FR21", "FRF2")
-    mapped = run({"transmission": [{"places": ["FRF2"], "scale": 1}]}, data | {"daily": newer})
+    policy = {"transmission": [{"places": ["FRF2"], "scale": 1}]}
+    mapped = run(policy, data | {"daily": newer}, restrictions__closed_share="fitted")
     assert said(mapped, "FRF2 as FR21")
     assert mapped.summary["policies"]["new"] == pytest.approx(result.summary["policies"]["actual"])
     with pytest.raises(InputError, match="unknown name 'UKM7'"):

@@ -22,6 +22,35 @@ def test_the_loop_equals_dense_solves_of_the_printed_equations(calibration):
     np.testing.assert_allclose(ours.real_income, income, 1e-6)
 
 
+@pytest.mark.parametrize("local", [False, True])
+@pytest.mark.slow
+def test_trade_costs_by_pair_and_confinement_equal_the_printed_equations(calibration, local):
+    context, people, rates = calibration.context, calibration.initial_state, calibration.rates
+    pair = {"origins": ["Brevia"], "places": ["Aldmere", "BRE2"], "local": local}
+    policy = {
+        "trade_costs": [pair | {"sectors": ["Industry", "Leisure"], "factor": 1.5}],
+        "confinement": [{"places": ["COR3"], "share": 0.3}],
+    }
+    plan = make_plan(Settings(model="regions", data="demo", policies={"p": policy}), "p", context)
+    ours = run_days(context, plan, people, given_rates(rates)).daily
+    costs = np.ones((5, 36, 36))  # By sector, buyer and seller. Each country has nine regions.
+    costs[1:3, [*range(9), 10], 9:18] = 1.5
+    costs[1:3, 10, 10] = 1.5 if local else 1
+    deaths, income = dense_run(context, plan, people, rates, costs, 0.3 * (np.arange(36) == 20))
+    np.testing.assert_allclose(ours.new_deaths, deaths, 1e-6, 1e-9)
+    np.testing.assert_allclose(ours.real_income, income, 1e-6)
+
+
+@pytest.mark.parametrize(
+    "policy", [{"trade_costs": [{"factor": 1.5}]}, {"confinement": [{"share": 0.2}]}], ids=str
+)
+def test_trade_costs_and_confinement_act_on_their_days_only(policy):
+    ((lever, (measure,)),) = policy.items()
+    ran = run({lever: [measure | {"start": "2031-02-05", "days": 3}]}, timeline__end="2031-03-01")
+    income = ran.tables["daily"].groupby(["date", "policy"])["real_income_pct"].mean().unstack()
+    assert income.index[income["actual"] - income["new"] > 0.1].day.tolist() == [5, 6, 7]
+
+
 def test_with_no_contacts_at_work_a_policy_stays_where_it_is():
     policy = {"transmission": [{"places": ["Brevia"], "hold": True}]}
     extra = by_place(run(policy, disease__work_share=0), "extra_deaths")

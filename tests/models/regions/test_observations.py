@@ -209,3 +209,14 @@ def test_totals_that_keep_falling_are_refused_only_where_they_would_be_used(data
 def test_a_table_with_no_counts_is_refused(data):
     with pytest.raises(InputError, match=r"has no counts. Name that column 'new_deaths'"):
         check(data | {"daily": data["daily"][["date", "place"]]})
+
+
+def test_an_onset_may_be_given_for_a_region_or_its_country(data):
+    onset = {"BRE2": "2031-03-20", "Brevia": "2031-03-10", "ALD1": "2040-01-01", "X": "2031-03-01"}
+    (usual, _), (context, warnings) = checked(data), checked(data, fit={"onset": onset})
+    before, after = (each.observations.implied_cases for each in (usual, context))
+    assert (after.onset - after.delay)[9:18].tolist() == [37, 47, *[37] * 7]
+    assert (after.onset[18:] == before.onset[18:]).all()
+    assert not context.observations.has_onset[0]
+    assert "1 region had a fit.onset after the timeline: ALD1" in warnings
+    assert "fit.onset: X left out" in warnings

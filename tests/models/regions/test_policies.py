@@ -21,7 +21,9 @@ def test_a_users_own_dates_equal_the_same_dates_in_a_table(data, result):
         for place, days in rows[rows[kind] == 1].groupby("place")["date"]
     ]
     assert (
-        run({"restrictions": entries}).summary["policies"]["new"]
+        run({"restrictions": entries}, restrictions__closed_share="fitted").summary["policies"][
+            "new"
+        ]
         == result.summary["policies"]["actual"]
     )
 

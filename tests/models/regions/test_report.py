@@ -46,3 +46,24 @@ def test_europe_is_fitted_within_two_percent_and_labelled(real_data, tmp_path, o
     given = epinomics.run("regions", overrides={"policies": {"actual": {}}}, data={"trade": real})
     assert given.summary["trade"] == "given"
     pd.testing.assert_frame_equal(given.tables["fit"], result.tables["fit"])
+
+
+def test_it_leads_with_both_halves_and_shows_neither_as_a_choice(result):
+    page, outcomes = result._page, result.summary["policies"]
+    assert "'do-nothing' has" in page.answer
+    listed = [row[0] for row in page.overview.rows]
+    assert listed == ["actual", "do-nothing", "none-in-brevia", "best-performers"]
+    rows = page.sections[0].blocks[0].rows
+    *parts, whole = (float(row[1].replace(",", "")) for row in rows)
+    assert [row[0] for row in rows[:2]] == ["no-restrictions", "no-policy"]
+    assert sum(parts) == pytest.approx(whole, abs=2)
+    assert whole == round(outcomes["do-nothing"]["deaths"] - outcomes["actual"]["deaths"])
+    assert "map-employment" in result.charts
+
+
+@pytest.mark.slow
+def test_draws_never_call_a_part_the_best():
+    changes = {"uncertainty.draws": 4, "restrictions.closed_share": 0.4}
+    chances = epinomics.run("regions-demo", overrides=changes).tables["chances"]
+    assert not {"no-restrictions", "no-policy"} & set(chances["policy"])
+    assert chances.groupby("outcome")["chance_best"].sum().to_numpy() == pytest.approx(1)

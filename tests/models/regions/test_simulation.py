@@ -29,7 +29,8 @@ def test_the_search_picks_the_leaders_that_save_most_and_they_can_be_named(resul
     tried = result.tables["leaders"]
     chosen = tried[tried["chosen"]]
     assert chosen.index.tolist() == tried.groupby("period")["deaths"].idxmin().tolist()
-    named = run({"transmission": [{"follow": chosen["place"].tolist()}]}).summary["policies"]["new"]
+    policy = {"transmission": [{"follow": chosen["place"].tolist()}]}
+    named = run(policy, restrictions__closed_share="fitted").summary["policies"]["new"]
     assert named == result.summary["policies"]["best-performers"]
     assert named["deaths"] == pytest.approx(chosen["deaths"].iloc[-1], rel=0.01)
 

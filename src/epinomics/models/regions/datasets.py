@@ -9,6 +9,7 @@ from epinomics.datasets.publishers import (
     dingel_neiman,
     eurostat,
     johns_hopkins,
+    oecd,
     oxford,
     regional_deaths,
     wiod_2011,
@@ -38,6 +39,7 @@ _FILES = (
     *eurostat.FILES,
     *regional_deaths.FILES,
     johns_hopkins.LOOKUP,
+    oecd.GDP,
     oxford.INTERNAL_MOVEMENT,
     oxford.INTERNATIONAL_TRAVEL,
     *_INDICES.values(),
@@ -71,12 +73,15 @@ def _europe() -> Tables:
     about, known = national["regions"].drop(columns="gdp"), johns_hopkins.countries()
     people = eurostat.economy(places)["population"].reset_index(drop=True)
     share = people / people.groupby(about["country"]).transform("sum")
+    jobs = national["employment"].groupby("place")["employment"].sum()
     about = about.assign(
         name=shapes["name"].fillna(about["country"].map(known["name"])),
         population=(share * about["country"].map(known["population"])).round(),
         group=(about["country"] == "GBR").map({True: "UK", False: "EU"}),
         outside=0,
+        employment=(1000 * about["place"].map(jobs)).round(),
     )
+    growth = oecd.quarterly_growth()
     rest = {"place": _REST, "name": "Rest of the world", "country": _REST, "outside": 1}
     rest_population = known["population"][_REST_COUNTRIES].sum()
     about = pd.concat([about, pd.DataFrame([rest]).assign(population=rest_population)])
@@ -92,6 +97,7 @@ def _europe() -> Tables:
         ),
         "measures": _measures(sorted(national["regions"]["country"].unique())),
         "tourism": eurostat.tourism([p for p in places if len(p) > 2], [2018, 2019, 2020]),
+        "gdp": growth[growth["place"].isin(about["country"])].reset_index(drop=True),
         "boundaries": shapes[["place", "geometry"]],
     }
 
@@ -128,6 +134,7 @@ DATASETS = {
             "Germany's are dated by the report of the case, about two weeks early.",
             "Internal restrictions are the Oxford tracker's C7 at 1 or more, and border "
             "restrictions its C8 at 2 or more.",
+            "Quarterly GDP is by country, and lacks Cyprus and Malta. Employment is of 2013.",
             "Boundaries \u00a9 EuroGeographics.",
         ),
     ),

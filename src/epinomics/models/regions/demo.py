@@ -58,19 +58,28 @@ def demo_tables() -> Tables:
     success = rng.uniform(0.72, 0.8, len(codes))
     died = invented_deaths(rng, people, flows, r0 * (1 - success * strict.repeat(_EACH, axis=1)))
     visits = people * rng.lognormal(0, 0.5, len(codes)) * rng.lognormal(0, 0.1, (3, len(codes)))
+    jobs = (people * rng.uniform(0.38, 0.52, len(codes))).round(-2)
+    # GDP is some 15% below its trend on each restricted day.
+    quarters = pd.period_range("2029Q1", "2031Q3", freq="Q")
+    internal = (day >= locked) & (day < locked + 60)
+    shut = pd.DataFrame(internal).groupby(_DAYS.to_period("Q")).sum().reindex(quarters).fillna(0)
+    level = 1.004 ** np.arange(len(quarters))[:, None] * (100 - rng.normal(15, 1.5, 4) * shut / 91)
     by_country: Axes = {"date": _DAYS, "place": _COUNTRIES}
     return tables | {
-        "places": places[["place", "name", "country", "population"]],
+        "places": places[["place", "name", "country", "population"]].assign(employment=jobs),
         "sectors": SECTORS.copy(),
         "daily": to_table({"date": _DAYS, "place": codes}, new_deaths=died),
         "measures": to_table(
             by_country,
-            internal=((day >= locked) & (day < locked + 60)).astype(int),
+            internal=internal.astype(int),
             border=((day >= locked + 4) & (day < 135)).astype(int),
             stringency=strict.round(2),
         ),
         "tourism": to_table(
             {"year": pd.Index([2029, 2030, 2031]), "place": codes}, arrivals=visits.round()
+        ),
+        "gdp": to_table(
+            {"quarter": quarters.to_timestamp(), "place": _COUNTRIES}, level=np.round(level, 2)
         ),
         "boundaries": pd.DataFrame(
             {"place": codes, "geometry": shapely.to_wkt(shapes, rounding_precision=4)}

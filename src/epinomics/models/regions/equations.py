@@ -17,9 +17,9 @@ def fit_for_work(people: People, population: Floats, sick_at_work: float) -> Flo
     return (people.alive - off_sick) / population
 
 
-def open_jobs(shut: Floats, closed_jobs: Floats) -> Floats:
-    """The share of jobs that go on, when the share `shut` of those in closed sectors stops."""
-    return 1 - shut * closed_jobs
+def open_jobs(shut: Floats, closed_jobs: Floats, confined: Floats) -> Floats:
+    """The share of jobs left when `shut` of those in closed sectors stop, and `confined` of all."""
+    return (1 - shut * closed_jobs) * (1 - confined)
 
 
 def log_labour_supply(fit_share: Floats, open_share: Floats) -> Floats:

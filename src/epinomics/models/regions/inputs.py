@@ -5,6 +5,7 @@ from dataclasses import replace
 import pandas as pd
 
 from epinomics.economy.trade.tables import INPUTS, PLACE, SECTOR, TRADE_BY_USE, VALUE_ADDED
+from epinomics.economy.trend import GDP_COLUMNS
 from epinomics.tables.boundaries import BOUNDARIES
 from epinomics.tables.geography import AREA, LATITUDE, LONGITUDE
 from epinomics.tables.schema import Column, TableSchema, locate, maybe_number, maybe_text, refuse
@@ -29,6 +30,7 @@ PLACES = TableSchema(
         PLACE,
         maybe_text("name", "Its name in the report."),
         Column("population", "number", "People.", low=1),
+        maybe_number("employment", "People in work. It is only mapped."),
         maybe_text("country", "Its country. By default all are in one."),
         maybe_text("group", "A larger area, for totals and for policies. By default its country."),
         _flag("outside", "1 for a rest of the world: simulated, but left out of totals."),
@@ -99,8 +101,16 @@ TOURISM = TableSchema(
     ),
     optional=True,
 )
+GDP = TableSchema(
+    "gdp",
+    "Seasonally adjusted quarterly GDP, from up to five years before the table `daily` begins. "
+    'It is used if restrictions.closed_share is "fitted".',
+    ("place", "quarter"),
+    (replace(PLACE, description="A region, a country or a group."), *GDP_COLUMNS),
+    optional=True,
+)
 
-TABLES = (PLACES, SECTORS, TRADE, VALUE_ADDED, INPUTS, DAILY, MEASURES, TOURISM, BOUNDARIES)
+TABLES = (PLACES, SECTORS, TRADE, VALUE_ADDED, INPUTS, DAILY, MEASURES, TOURISM, GDP, BOUNDARIES)
 
 
 def require_flags(table: pd.DataFrame, *columns: str) -> None:

@@ -10,19 +10,28 @@ import numpy as np
 from epinomics.economy.trade.tables import USES, warn_of_percentages
 from epinomics.errors import InputError
 from epinomics.models.regions.context import Context
-from epinomics.models.regions.settings import Settings, Subsidy, Tariff, Transmission
+from epinomics.models.regions.settings import Settings, Subsidy, Tariff, TradeCost, Transmission
 from epinomics.scenario.schedule import Entry, entries_of, overlay, tiers
 from epinomics.support.arrays import Flags, Floats
 from epinomics.support.messages import warn
+from epinomics.support.wording import unknown
 
-_LEVERS = ("restrictions", "vaccination", "subsidies", "transmission", "tariffs")
+_LEVERS = (
+    "restrictions",
+    "vaccination",
+    "subsidies",
+    "transmission",
+    "tariffs",
+    "trade_costs",
+    "confinement",
+)
 
 
 @dataclass(frozen=True)
 class Coverage:
     """The days and the regions that one measure covers.
 
-    A subsidy or a tariff also covers `rows` of the economy, and a tariff the sellers in `origins`.
+    A subsidy, tariff or trade cost also covers `rows` of the economy, and the last two `origins`.
     `leaders` are the positions of the regions that a measure names in `follow`.
     """
 
@@ -52,7 +61,7 @@ class Plan:
     ----------
     transmission
         Tiers for `overlay`. Their values wait for the recovered rates.
-    subsidies, tariffs
+    subsidies, tariffs, trade_costs
         Of two entries in a list, the later applies. Subsidies have a list for each kind of rate.
     coverage
         What each of the policy's entries covers, by its key.
@@ -61,15 +70,22 @@ class Plan:
     internal: Flags
     border: Flags
     vaccination: Floats
+    confined: Floats
     transmission: list[list[Entry[Transmission]]]
     subsidies: dict[str, list[Entry[Subsidy]]]
     tariffs: list[Entry[Tariff]]
+    trade_costs: list[Entry[TradeCost]]
     coverage: dict[str, Coverage]
 
     @property
     def is_observed(self) -> bool:
         """Whether it is what happened: neither it nor a policy that it is based on has measures."""
         return not self.coverage
+
+    @property
+    def by_pair(self) -> list[Entry[Any]]:
+        """The entries that change what it costs one region to buy from another."""
+        return [*self.tariffs, *self.trade_costs]
 
     def in_force(self, entry: Entry[Any], day: int) -> bool:
         """Whether the entry's dates cover that day."""
@@ -78,15 +94,22 @@ class Plan:
     def economic_terms(self, day: int) -> tuple[object, ...]:
         """A value that is equal on two days exactly if the economy faces the same policy."""
         in_force = [self.in_force(e, day) for entries in self.subsidies.values() for e in entries]
-        in_force += [self.in_force(entry, day) for entry in self.tariffs]
-        return self.internal[day].tobytes(), self.border[day].tobytes(), *in_force
+        in_force += [self.in_force(entry, day) for entry in self.by_pair]
+        by_place = (self.internal, self.border, self.confined)
+        return *(levels[day].tobytes() for levels in by_place), *in_force
 
 
 def check_policies(context: Context) -> None:
     """Refuse the measures that cannot work, and warn of those that have no effect."""
     observed_plan(context)
-    for name in context.settings.policies:
+    policies = context.settings.policies
+    for name, policy in policies.items():
         make_plan(context.settings, name, context)
+        if policy.part_of and policy.part_of not in policies:
+            warn(
+                f"policies.{name}.part_of has no effect. "
+                + unknown("policy", policy.part_of, policies)
+            )
 
 
 def observed_plan(context: Context) -> Plan:
@@ -139,9 +162,11 @@ def _plan(settings: Settings, entries: dict[str, list[Entry[Any]]], context: Con
         internal=internal,
         border=border,
         vaccination=laid_over(observed.vaccination, "vaccination", "daily_share"),
+        confined=laid_over(np.zeros(internal.shape), "confinement", "share"),
         transmission=transmission,
         subsidies={k: _in_order(giving("subsidies", k)) for k in ("output_rate", "input_rate")},
         tariffs=_in_order(giving("tariffs", "rate")),
+        trade_costs=_in_order(giving("trade_costs", "factor")),
         coverage=coverage,
     )
 
@@ -172,12 +197,15 @@ def _coverage(entry: Entry[Any], context: Context) -> Coverage:
     if isinstance(measure, Subsidy):  # Only intermediate goods are made with labour and inputs.
         sectors = context.base_year.select(measure.sectors, f"{key}.sectors")
         return replace(coverage, rows=_rows(sectors, "intermediate"))
-    if isinstance(measure, Tariff):
+    if isinstance(measure, Tariff | TradeCost):
         sectors = context.base_year.select(measure.sectors, f"{key}.sectors")
-        warn_of_percentages(measure.rate, f"{key}.rate: ")
         origins = places.select(measure.origins or list(places.codes), f"{key}.origins")
-        if not places.abroad[np.ix_(origins, chosen)].any():
-            warn(f"{key}: its buyers and sellers are in one country, so it has no effect.")
+        if isinstance(measure, Tariff):
+            warn_of_percentages(measure.rate, f"{key}.rate: ")
+            if not places.abroad[np.ix_(origins, chosen)].any():
+                warn(f"{key}: its buyers and sellers are in one country, so it has no effect.")
+        elif not measure.local and (origins | chosen).sum() == 1:
+            warn(f"{key}: its buyer is its only seller, so it has no effect. Set local = true.")
         return replace(coverage, rows=_rows(sectors, measure.use), origins=origins)
     if isinstance(measure, Transmission) and isinstance(measure.follow, list):
         leaders = tuple(_leader(name, f"{key}.follow", context) for name in measure.follow)

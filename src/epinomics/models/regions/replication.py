@@ -1,6 +1,7 @@
 """Our figures beside those of Perez-Sebastian and Serrano-Quintero (2025)."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from epinomics.scenario.outputs import Output
 from epinomics.scenario.replication import Figure, Workbench
@@ -13,10 +14,14 @@ _INITIAL = (
     "It rests on each region's rate in its first ten days, which is sensitive to the smoothing and "
     "to how finely countries are split."
 )
+_DATES = (
+    "It rests on Table 9's start dates, on leaving out the UK's, and on one date each for Poland, "
+    "Greece and Slovakia. That reading was chosen knowing the paper's results."
+)
 _SAMPLES = {
     "tourism": "Our sample is the regions of six countries; the paper's has more.",
     "density": "Ceuta, Melilla and Malta, which are dense and had under ten deaths, flatten ours.",
-    "index": "Rates are zero before onset, so the slope turns on when each region's reports start.",
+    "index": "Rates are zero before onset, so the slope turns on start dates, and we lack some.",
 }
 _SMALL = "The effect is near zero in both, and its sign depends on the estimated flows."
 # Tables 12, 14 and 15: the policy, the column, and the values for the EU and the UK.
@@ -66,7 +71,29 @@ def replicate(bench: Workbench) -> list[Figure]:
     """Every figure, computed now."""
     paper = bench.run("regions-paper", {})
     joint = bench.run("regions-paper", {"fit.method": "joint", "policies": {"actual": {}}})
-    return [*_fit(paper, joint), *_policies(paper), *_regressions(paper)]
+    figures = [*_fit(paper, joint), *_policies(paper), *_regressions(paper)]
+    ours = bench.run("regions", {"policies": {"actual": {}}})
+    return [*map(_marked, figures), *_record(ours)]
+
+
+def _marked(figure: Figure) -> Figure:
+    """A match in anything that the start dates move rests on our reading of Table 9."""
+    dated = figure.id.startswith(("index.", "density.", "best_performers.", "no_eu_policy."))
+    if figure.matches and (dated or figure.id == "no_policy.eu"):
+        return replace(figure, reason=_DATES, calibrated=True)
+    return figure
+
+
+def _record(ours: Output) -> Iterator[Figure]:
+    """The scenario `regions` against what happened."""
+    yield Figure("record.closed_share", "Fitted to GDP", None, ours.summary["closed_share"])
+    for name, key, what in (
+        ("loss_observed", "observed_loss_pct", "GDP lost over the timeline, %"),
+        ("loss_model", "model_loss_pct", "The same in the model, in sample"),
+        ("gdp_rmse_held_out", "rmse_held_out", "Error in GDP, points: each country held out"),
+        ("gdp_rmse_plain_mean", "rmse_of_plain_mean", "The same for the other countries' mean"),
+    ):
+        yield Figure(f"record.{name}", what, None, ours.summary["gdp"][key])
 
 
 def _fit(paper: Output, joint: Output) -> Iterator[Figure]:

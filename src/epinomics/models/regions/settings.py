@@ -63,6 +63,8 @@ class Fit(Section):
     """All regions at once ("joint"), or each as if it were cut off, as the paper does."""
     onset_deaths: Positive = 2.0
     """A region's epidemic starts on the day its deaths reach this."""
+    onset: dict[str, Day] = Field(default_factory=dict)
+    """Or on the day given here for the region or its country, as in { ITC4 = 2020-02-20 }."""
     smoothing_days: Annotated[int, Field(ge=1, le=61)] = 7
     """The length of the centred moving average."""
     trend_stiffness: Annotated[Number, Field(ge=0, le=1e9)] = 850.0
@@ -80,6 +82,10 @@ class Economy(Section):
     """From the table `sectors`, or estimated from trade and distance."""
     trade_elasticity: Positive = 2.8
     """For sectors that are given none. It is the paper's median."""
+    currency: str | None = None
+    """The currency's name. Without one, losses are not given in money."""
+    money_unit: Positive = 1.0
+    """Units of currency per unit of money in the tables: 1e6 if they are in millions."""
 
 
 class Restrictions(Section):
@@ -87,9 +93,9 @@ class Restrictions(Section):
 
     sectors: list[str] = Field(default_factory=list)
     """The sectors that it closes."""
-    closed_share: Share = 1.0
+    closed_share: Share | Literal["fitted"] = 1.0
     """The share of their jobs, and of spending on them, that an internal restriction stops.
-    It does not scale `trade_cost_factor`."""
+    "fitted" takes it from the table `gdp`. It does not scale `trade_cost_factor`."""
     trade_cost_factor: Annotated[Number, Field(ge=1, le=1e12)] = 1e10
     """The rise in the cost of their sales to other regions, and of imports at a closed border."""
 
@@ -201,9 +207,33 @@ class Tariff(RegionalMeasure):
     """The new rate: 0.25 is 25%."""
 
 
+class TradeCost(RegionalMeasure):
+    """One entry of a policy's `trade_costs` list. Its places are the buyers."""
+
+    origins: Names | None = None
+    """The sellers. By default all."""
+    sectors: Names | None = None
+    """By default all."""
+    use: Literal["intermediate", "final"] | None = None
+    """Only on "intermediate" or "final" goods. By default both."""
+    factor: Annotated[Number, Field(ge=0.1, le=1e12)]
+    """Multiply the cost of delivery by this: 1.25 is 25% dearer. Nobody collects it."""
+    local: bool = False
+    """Also on a region's sales to itself, as a restriction on local production."""
+
+
+class Confinement(RegionalMeasure):
+    """One entry of a policy's `confinement` list."""
+
+    share: Annotated[Number, Field(ge=0, le=0.99)]
+    """The share of the remaining labour force that may not work, in every sector."""
+
+
 class Policy(BasePolicy):
     """A policy to simulate. With no keys it is what happened."""
 
+    part_of: str | None = None
+    """Another policy, whose effect this one helps to decompose. It is not shown as a choice."""
     transmission: list[Transmission] = Field(default_factory=list)
     """Changes to the recovered rates, such as [{ places = ["UK"], hold = true }]."""
     restrictions: list[Restriction] = Field(default_factory=list)
@@ -214,6 +244,10 @@ class Policy(BasePolicy):
     """Subsidies to firms."""
     tariffs: list[Tariff] = Field(default_factory=list)
     """New tariffs."""
+    trade_costs: list[TradeCost] = Field(default_factory=list)
+    """Disruptions between pairs, such as [{ origins = ["ITA"], places = ["DEU"], factor = 2 }]."""
+    confinement: list[Confinement] = Field(default_factory=list)
+    """Workers kept from work, such as [{ places = ["ESP"], share = 0.2 }]."""
 
 
 class Settings(PolicyScenario):
@@ -227,6 +261,24 @@ class Settings(PolicyScenario):
     restrictions: Restrictions = Restrictions()
     best: Best = Best()
     policies: dict[str, Policy] = Field(default={"actual": Policy()}, min_length=1)
+
+    @property
+    def choices(self) -> list[str]:
+        """All but the parts of another policy that is run too. The baseline is always a choice."""
+        return [
+            name
+            for name, policy in self.policies.items()
+            if policy.part_of not in self.policies or name == self.baseline_name
+        ]
+
+    @model_validator(mode="after")
+    def _wholes_are_no_parts(self) -> Self:
+        for name, policy in self.policies.items():
+            if (whole := self.policies.get(policy.part_of or "")) and whole.part_of:
+                raise ValueError(
+                    f"policies.{name}.part_of: '{policy.part_of}' is itself a part. Name a whole"
+                )
+        return self
 
     @property
     def follows_best(self) -> bool:

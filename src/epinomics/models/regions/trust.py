@@ -13,10 +13,16 @@ TRUST = Trust(
             IN_SAMPLE,
         ),
         (
-            "Lost income",
-            "About 21%, which is overstated because closed sectors close entirely. It has not "
-            "been compared with GDP.",
-            UNCHECKED,
+            "Lost income over the timeline",
+            "13.8% against a recorded 13.4% of GDP, with the share closed fitted at 0.39. In "
+            "regions-paper, where closed sectors close entirely, it is 21%.",
+            IN_SAMPLE,
+        ),
+        (
+            "GDP in the second quarter, with each of 25 countries held out in turn",
+            "A root mean squared error of 5.35 points, which is worse than the 5.08 of the other "
+            "countries' mean. The model gives Europe's loss, and not which country lost most.",
+            "Out of sample, by country but not by date",
         ),
         (
             "Trade between regions",
@@ -24,6 +30,7 @@ TRUST = Trust(
             UNCHECKED,
         ),
     ),
-    "Commuting and all travel apart from trade; ages; the value of a life. Transmission rates "
-    "mix policy with people's own caution, and changing them costs nothing.",
+    "Commuting and all travel apart from trade; ages; the value of a life; deaths and losses after "
+    "the timeline. Transmission rates mix policy with people's own caution, and changing them "
+    "alone costs nothing.",
 )

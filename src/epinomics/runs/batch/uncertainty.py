@@ -126,8 +126,11 @@ class _Sample:
             others = table["policy"] != self.rows["policy"][base]
             tables["differences"] = table[others].reset_index(drop=True)
             # A draw in which some policy lacks the outcome has no best, and is left out.
-            best = self._tied(self.values.min(axis=1, keepdims=True))
-            table = self._long(chance_best=np.nanmean(best / best.sum(1, keepdims=True), axis=0))
+            names = self.rows["policy"]
+            rivals = names.isin(getattr(self.settings, "choices", names)).to_numpy()
+            best = self._tied(self.values[:, rivals].min(axis=1, keepdims=True)) & rivals[:, None]
+            chance = np.nanmean(best / best.sum(1, keepdims=True), axis=0)
+            table = self._long(chance_best=np.where(rivals[:, None], chance, np.nan))
             table = table[table["outcome"].isin(_CRITERIA)].dropna()
             tables["chances"] = table.reset_index(drop=True)
         return tables | self._drivers(draws, done, drivers)

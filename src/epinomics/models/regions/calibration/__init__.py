@@ -1,12 +1,13 @@
 """The rates of transmission that deaths imply, and the run of what happened."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
 from epinomics.epidemic.sirdc import People
 from epinomics.epidemic.sirdc_inversion import joint_rates, separate_rates
+from epinomics.models.regions.calibration.closed_share import ShareFit, fit_closed_share
 from epinomics.models.regions.calibration.initial_state import run_earlier_days
 from epinomics.models.regions.context import Context
 from epinomics.models.regions.dynamics import RateRule, Trajectory, given_rates, run_days
@@ -29,6 +30,8 @@ class Calibration:
     full_rates, since_onset
         Those rates, per day, and the days since each region's onset, which are negative before it.
         Both begin with the table `daily`. Shape (day, place).
+    share_fit
+        The fit to GDP, if there was one. `context` has its share.
     """
 
     context: Context
@@ -36,6 +39,7 @@ class Calibration:
     actual: Trajectory
     full_rates: Floats
     since_onset: Integers
+    share_fit: ShareFit | None
 
     @property
     def rates(self) -> Floats:
@@ -73,8 +77,16 @@ def calibrate(context: Context, *, keep_exposures: bool = False) -> Calibration:
         rates = _separate_rates(context, people)
         before, during = given_rates(rates), given_rates(rates[observations.days_before :])
     people, earlier_rates = run_earlier_days(context, people, before)
-    keep = keep_exposures or settings.follows_best
-    actual = run_days(context, observed_plan(context), people, during, keep_exposures=keep)
+    keep, plan, share_fit = keep_exposures or settings.follows_best, observed_plan(context), None
+
+    def real_income(share: float) -> Floats:
+        trial = replace(context, closed_share=share)
+        return run_days(trial, plan, people, during).daily.real_income
+
+    if context.gdp:
+        share_fit = fit_closed_share(context.gdp, real_income)
+        context = replace(context, closed_share=share_fit.share)
+    actual = run_days(context, plan, people, during, keep_exposures=keep)
     full_rates = np.vstack([earlier_rates, actual.daily.rates])
     return Calibration(
         context=context,
@@ -82,6 +94,7 @@ def calibrate(context: Context, *, keep_exposures: bool = False) -> Calibration:
         actual=actual,
         full_rates=full_rates,
         since_onset=np.arange(len(full_rates))[:, None] - full_cases.onset,
+        share_fit=share_fit,
     )
 
 

@@ -17,6 +17,7 @@ from epinomics.errors import SolverError
 from epinomics.models.regions import equations
 from epinomics.models.regions.context import Context
 from epinomics.models.regions.policies import Plan
+from epinomics.models.regions.settings import Tariff
 from epinomics.support.arrays import Floats
 from epinomics.support.wording import listing
 
@@ -48,10 +49,10 @@ class DailyEconomy:
         self._enacted_on = 0
 
     def enact(self, day: int) -> None:
-        """Put that day's restrictions, subsidies and tariffs in force."""
+        """Put that day's measures in force."""
         base_year, economy, self._enacted_on = self._context.base_year, self._economy, day
-        shut = self._context.settings.restrictions.closed_share * self._plan.internal[day]
-        self._open_jobs = equations.open_jobs(shut, base_year.closed_jobs)
+        shut = self._context.closed_share * self._plan.internal[day]
+        self._open_jobs = equations.open_jobs(shut, base_year.closed_jobs, self._plan.confined[day])
         self._set_trade_costs(day)
         output_rates, output_taxed = self._subsidies("output_rate", day)
         input_rates, input_taxed = self._subsidies("input_rate", day)
@@ -68,7 +69,8 @@ class DailyEconomy:
             raise SolverError(
                 f"Prices rise over a thousandfold in {listing(np.array(economy.places)[cut_off])}, "
                 "for want of any local supplier of a closed sector's goods. Add its sales to "
-                "itself to 'trade', or lower restrictions.trade_cost_factor."
+                "itself to 'trade', or lower restrictions.trade_cost_factor"
+                + (" and the policy's trade_costs." if self._plan.trade_costs else ".")
             )
 
     def settle(self, fit_for_work: Floats) -> Equilibrium:
@@ -90,24 +92,27 @@ class DailyEconomy:
         return rates, taxed
 
     def _set_trade_costs(self, day: int) -> None:
-        """Only in the rows that a restriction or a tariff can change."""
+        """Only in the rows that a restriction, a tariff or a trade cost can change."""
         context, plan, system = self._context, self._plan, self.solver.system
         abroad, factor = context.places.abroad, context.settings.restrictions.trade_cost_factor
-        costs = equations.restricted_trade_costs(
+        restricted = equations.restricted_trade_costs(
             plan.internal[day], plan.border[day], abroad, factor
         )
+        others = ~np.eye(len(abroad), dtype=bool)
         for row, closed in enumerate(context.base_year.closed):
-            levied = [e for e in plan.tariffs if np.asarray(plan.coverage[e.key].rows)[row]]
-            if not (closed or levied):
+            entries = [e for e in plan.by_pair if np.asarray(plan.coverage[e.key].rows)[row]]
+            if not (closed or entries):
                 continue
-            tariffs = self._economy.tariffs[row]
-            for entry in levied:
-                if plan.in_force(entry, day):
-                    coverage = plan.coverage[entry.key]
-                    pairs = np.outer(np.asarray(coverage.origins), coverage.places) & abroad
-                    tariffs = np.where(pairs, entry.measure.rate, tariffs)
+            tariffs, costs = self._economy.tariffs[row], np.ones(abroad.shape)
+            for entry in (entry for entry in entries if plan.in_force(entry, day)):
+                measure, coverage = entry.measure, plan.coverage[entry.key]
+                pairs = np.outer(np.asarray(coverage.origins), coverage.places)
+                if isinstance(measure, Tariff):
+                    tariffs = np.where(pairs & abroad, measure.rate, tariffs)
+                else:
+                    costs[pairs & (others | measure.local)] = measure.factor
             system.weights[row], system.net_weights[row] = delivery(
-                self._economy, row, costs if closed else 1.0, tariffs
+                self._economy, row, costs * restricted if closed else costs, tariffs
             )
 
     def _payouts(self) -> list[str]:

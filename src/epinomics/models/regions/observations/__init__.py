@@ -10,7 +10,7 @@ from epinomics.errors import InputError
 from epinomics.models.regions.inputs import require_flags
 from epinomics.models.regions.observations.deaths import Deaths, read_deaths
 from epinomics.models.regions.observations.places import Places
-from epinomics.models.regions.settings import Settings
+from epinomics.models.regions.settings import Fit, Settings
 from epinomics.support.arrays import Flags, Floats
 from epinomics.support.messages import warn
 from epinomics.support.wording import count, listing
@@ -79,12 +79,14 @@ def read_observations(settings: Settings, places: Places, tables: Tables) -> Obs
         )
     days_before, full_days = (start - first).days, pd.date_range(first, end, unit="s")
     days = full_days[days_before:]
+    given = _given_onsets(fit, places, first)
     implied_cases = implied_by(
         reported.daily,
         settings.disease.sirdc,
         onset_deaths=fit.onset_deaths - reported.earlier,
         window_days=fit.smoothing_days,
         hp_lambda=fit.trend_stiffness,
+        first_days=given,
     )
     measures = _measures(places, tables.get("measures"), full_days, start)
     nothing = np.zeros((len(full_days), len(places.codes)))
@@ -105,25 +107,42 @@ def read_observations(settings: Settings, places: Places, tables: Tables) -> Obs
         indices={name: values[days_before:] for name, values in measures.items()},
         tourism=tables.get("tourism"),
     )
-    _check_onsets(observations, places, fit.onset_deaths, source)
+    _check_onsets(observations, places, fit.onset_deaths, source, list(given))
     return observations
 
 
+def _given_onsets(fit: Fit, places: Places, first: pd.Timestamp) -> dict[int, int]:
+    """Days from `first`, by the region's position. A region's own date beats its country's."""
+    covered = places.select_known(list(fit.onset), "fit.onset")
+    return {
+        int(place): (pd.Timestamp(fit.onset[name]) - first).days
+        for name in sorted(covered, key=lambda name: -covered[name].sum())
+        for place in np.flatnonzero(covered[name])
+    }
+
+
 def _check_onsets(
-    observations: Observations, places: Places, threshold: float, source: str
+    observations: Observations, places: Places, threshold: float, source: str, dated: list[int]
 ) -> None:
     codes, days, cases = np.array(places.codes), observations.days, observations.full_implied_cases
     if not observations.has_onset.any():
         raise InputError(
             f"{source}: no region's epidemic starts by {days[-1]:%Y-%m-%d}, so there is none to "
             f"recover. That takes {threshold:g} deaths. Check the table, or lower fit.onset_deaths."
+            + (" Check the dates in fit.onset too." if dated else "")
         )
-    if (spared := observations.implied_cases.onset - cases.delay >= len(days)).any():
-        warn(
-            f"{count(int(spared.sum()), 'region')} never reached {threshold:g} deaths: "
-            f"{listing(codes[spared])}. The rate is filled in as zero on all "
-            f"{count(int(spared.sum()) * len(days), 'day')}, so infections come only from outside."
-        )
+    spared = observations.implied_cases.onset - cases.delay >= len(days)
+    by_date = np.isin(range(len(codes)), dated)
+    for these, why in (
+        (spared & ~by_date, f"never reached {threshold:g} deaths"),
+        (spared & by_date, "had a fit.onset after the timeline"),
+    ):
+        if number := int(these.sum()):
+            warn(
+                f"{count(number, 'region')} {why}: {listing(codes[these])}. The rate is filled in "
+                f"as zero on all {count(number * len(days), 'day')}, so infections come only from "
+                "outside."
+            )
     if (delay := np.where(spared, 0, cases.delay)).any():
         warn(
             f"Onsets were put back by {count(int(delay.sum()), 'day')} in all, on which smoothed "

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from epinomics.errors import InputError
-from epinomics.models.regions.inputs import MEASURES, TABLES, require_flags
+from epinomics.models.regions.inputs import GDP, MEASURES, TABLES, require_flags
 from epinomics.support.arrays import Flags, Floats, Integers
 from epinomics.support.messages import warn
 from epinomics.support.wording import count, listing
@@ -70,6 +70,18 @@ class Places:
         known = [next((c for c in editions(n) if c in self.codes), n) for n in names]
         return named_rows(self.table[["place", "name", "country", "group"]], known, "place", where)
 
+    def select_known(self, names: list[str], where: str) -> dict[str, Flags]:
+        """Each name's regions. A study of some regions may leave names over, with a warning."""
+        labels = self.table[["place", "name", "country", "group"]].to_numpy().ravel()
+        known = {label.casefold() for label in labels}
+        found = [n for n in names if any(c.casefold() in known for c in (n, *editions(n)))]
+        if unused := [name for name in names if name not in found]:
+            warn(
+                f"{where}: {listing(unused)} left out, for want of a region, country or group of "
+                "that name in the table 'places'."
+            )
+        return {name: self.select([name], where) for name in found}
+
 
 def read_places(tables: Tables) -> tuple[Places, Tables]:
     """The regions, and the other tables in the same edition of codes."""
@@ -80,7 +92,8 @@ def read_places(tables: Tables) -> tuple[Places, Tables]:
     tables = dict(tables)
     for schema in TABLES:
         if schema.name in tables:
-            known = {*given["place"], *(given.get("country", ()) if schema is MEASURES else ())}
+            countries = given.get("country", ()) if schema in (MEASURES, GDP) else ()
+            known = {*given["place"], *countries}
             tables[schema.name] = recoded(tables[schema.name], schema.key, known)
 
     def text(column: str, otherwise: "pd.Series[str] | str") -> "pd.Series[str]":
@@ -92,7 +105,9 @@ def read_places(tables: Tables) -> tuple[Places, Tables]:
             f"{source_of(given)}, column 'country': it is blank for "
             f"{listing(given['place'][blank])}. Give every region a country, or none."
         )
-    table = given.reindex(columns=["place", "population", "latitude", "longitude", "area_km2"])
+    table = given.reindex(
+        columns=["place", "population", "latitude", "longitude", "area_km2", "employment"]
+    )
     table = table.assign(
         name=text("name", given["place"]),
         country=text("country", _ONE_COUNTRY),

@@ -13,6 +13,7 @@ from epinomics.epidemic.sirdc import reproduction_number
 from epinomics.models.regions.context import Context
 from epinomics.models.regions.dynamics import Trajectory
 from epinomics.models.regions.outputs.fit import fit_summary, warn_of_misfits
+from epinomics.models.regions.outputs.gdp import gdp_fit
 from epinomics.models.regions.outputs.regressions import regression_table
 from epinomics.models.regions.outputs.tables import (
     comparison_table,
@@ -27,7 +28,7 @@ from epinomics.scenario.outputs import Outcomes, Output, policy_table
 from epinomics.support.arrays import Floats
 from epinomics.tables.labels import TOTAL
 
-_MOST_GROUPS = 12
+_MOST_GROUPS, _YEAR = 12, 365
 
 
 def output(simulation: Simulation) -> Output:
@@ -42,6 +43,9 @@ def output(simulation: Simulation) -> Output:
         "trade": "estimated" if base_year.estimated else "given",
         "r0": reproduction_number(initial_rates, exposure, context.settings.disease.sirdc),
         "fit": fit_summary(calibration),
+        "currency": context.settings.economy.currency,
+        "closed_share": context.closed_share,
+        "choices": simulation.settings.choices,
     }
     warn_of_misfits(calibration)
     each_region = dict(zip(places.codes, np.eye(len(places.codes), dtype=bool), strict=True))
@@ -56,6 +60,8 @@ def output(simulation: Simulation) -> Output:
         "elasticities": base_year.elasticities,
         "regressions": regression_table(calibration),
     }
+    if fitted := gdp_fit(calibration):
+        summary["gdp"], tables["gdp"] = fitted
     if simulation.leaders_tried:
         tables["leaders"] = pd.DataFrame(simulation.leaders_tried)
     if places.boundaries is not None:
@@ -91,12 +97,17 @@ def _by_policy(simulation: Simulation) -> dict[str, Outcomes]:
 
 def _outcomes(context: Context, trajectory: Trajectory) -> Outcomes:
     inside, daily = context.places.inside, trajectory.daily
-    base_income = context.base_year.economy.income * inside
+    economy, money = context.base_year.economy, context.settings.economy
+    lost = 100 - 100 * np.average(daily.real_income.mean(axis=0), weights=economy.income * inside)
+    of_a_year = lost * len(daily.real_income) / _YEAR
+    gdp = economy.labour_income[inside].sum() * money.money_unit
     return Outcomes(
         infections=daily.new_infections[:, inside].sum(),
         deaths=daily.new_deaths[:, inside].sum(),
         peak_infected=daily.infectious[:, inside].sum(axis=1).max(),
-        income_loss_pct=100 - 100 * np.average(daily.real_income.mean(axis=0), weights=base_income),
+        income_loss_pct=lost,
+        gdp_loss_pct=of_a_year,
+        gdp_loss=of_a_year / 100 * gdp if money.currency else None,
     )
 
 

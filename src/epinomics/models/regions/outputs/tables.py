@@ -43,6 +43,7 @@ def place_table(calibration: Calibration) -> pd.DataFrame:
             trade_national_pct=100 * ((weights - foreign).sum(axis=0) - local),
             trade_foreign_pct=100 * foreign[places.inside].sum(axis=0),
             trade_outside_pct=100 * foreign[~places.inside].sum(axis=0),
+            employment=places.table["employment"],
         )
     )
 

@@ -1,8 +1,10 @@
 """The report of the `regions` model."""
 
+from typing import Any
+
 from epinomics.models.regions.report import evidence, links, policies
 from epinomics.models.regions.report.view import RegionsView
-from epinomics.report.outcomes import overview
+from epinomics.report.outcomes import difference, output_lost, overview
 from epinomics.report.page import Page, View
 from epinomics.support.wording import amount, count
 
@@ -13,16 +15,17 @@ def page(result: View) -> Page:
     first, last = view.days[0], view.days[-1]
     trade = ", with estimated trade between them" if view.estimated else ""
     caption = (
-        "The income loss is that of real income over the whole period, against no epidemic. "
-        + view.outside_note
+        f"Losses are of real income over the whole period, against no epidemic. {view.outside_note}"
     )
     sections = [
+        *policies.decomposition(view),
         *policies.compared(view),
         policies.by_region(view),
         *policies.leaders(view),
         links.contagion(view),
         links.economy(view),
         evidence.fit(view),
+        *evidence.gdp(view),
         *evidence.regressions(view),
     ]
     return Page(
@@ -31,7 +34,7 @@ def page(result: View) -> Page:
         f"{last.day} {last:%B %Y}{trade}. The "
         "model of P\u00e9rez-Sebasti\u00e1n and Serrano-Quintero (2025).",
         _answer(view),
-        overview(result.summary, caption.strip()),
+        overview(view.summary_of_choices, caption.strip()),
         sections,
         _cautions(view),
     )
@@ -39,11 +42,17 @@ def page(result: View) -> Page:
 
 def _answer(view: RegionsView) -> str:
     summary, base = view.result.summary, view.policies[0]
-    deaths = {name: summary["policies"][name]["deaths"] for name in view.policies}
-    baseline = (
-        f"Under '{base}', deaths come to {amount(deaths[base])}, and {view.imported_pct:.1f}% of "
-        "infections come from other regions."
-    )
+    deaths = {name: summary["policies"][name]["deaths"] for name in view.choices}
+    outcomes, currency = summary["policies"], summary.get("currency")
+    loss = f"{view.imported_pct:.1f}% of infections come from other regions"
+    if "gdp_loss_pct" in outcomes[base]:
+        loss = f"lost output to {output_lost(outcomes[base], currency)}"
+    baseline = f"Under '{base}', deaths come to {amount(deaths[base])}, and {loss}."
+    if whole := next((name for name in view.parts if name != base), None):
+        text = f"{baseline} '{whole}' has {difference(outcomes[whole], outcomes[base], currency)}."
+        if any(entry["hold"] for entry in view.settings["policies"][whole]["transmission"]):
+            text += " That counts people's own caution as policy, and nothing after the timeline."
+        return text
     extremes = dict.fromkeys(
         (max(deaths, key=deaths.__getitem__), min(deaths, key=deaths.__getitem__))
     )
@@ -64,19 +73,11 @@ def _cautions(view: RegionsView) -> list[str]:
         "the model cannot part the two. A policy that holds it at its first level removes both, "
         "and rests on the noisiest days of the record.",
         "Restrictions act on jobs, spending and trade. Their effect on social life is already in "
-        "the recovered rates, so lifting them changes income a great deal and deaths hardly at "
-        "all. For the same reason, a policy that changes the rates costs nothing here.",
+        "the recovered rates. So lifting them alone would seem to cost no lives, and changing the "
+        "rates alone to cost no output: only a policy that does both has a price for a life.",
     ]
     if (rules := settings["restrictions"])["sectors"]:
-        share, factor = rules["closed_share"], rules["trade_cost_factor"]
-        cautions.append(
-            f"An internal restriction stops {share:.0%} of the jobs in its sectors and of spending "
-            f"on them (restrictions.closed_share). Whatever that share, restrictions multiply the "
-            "cost of their trade with other regions by "
-            f"{amount(factor) if factor >= 100 else f'{factor:g}'} "
-            "(restrictions.trade_cost_factor). Wages cannot adjust, so unless both are lowered, "
-            "income losses are well above those of any real lockdown."
-        )
+        cautions.append(_closures(rules, view.result.summary))
     if view.estimated:
         cautions.append(
             "Trade between regions is estimated from national totals and distance, not observed. "
@@ -88,3 +89,16 @@ def _cautions(view: RegionsView) -> list[str]:
             "deaths of an unchecked epidemic."
         )
     return cautions
+
+
+def _closures(rules: dict[str, Any], summary: dict[str, Any]) -> str:
+    share, factor = summary.get("closed_share", rules["closed_share"]), rules["trade_cost_factor"]
+    text = (
+        f"An internal restriction stops {share:.0%} of the jobs in its sectors and of spending on "
+        "them (restrictions.closed_share), and multiplies the cost of their trade with other "
+        f"regions by {amount(factor) if factor >= 100 else f'{factor:g}'}."
+    )
+    if "gdp" in summary:
+        return f"{text} The share was fitted to GDP. {evidence.held_out(summary['gdp'])}"
+    text += " The share was not fitted to GDP here, so lost output rests on that assumption."
+    return text + " No real lockdown closed so much." * (share == 1)

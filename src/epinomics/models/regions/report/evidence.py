@@ -2,18 +2,19 @@
 
 from dataclasses import replace
 from functools import cache
+from typing import Any
 
 import altair as alt
 import pandas as pd
 
 from epinomics.models.regions.report.view import EVERYWHERE, RegionsView
-from epinomics.report.charts import inline, lines, scatter
+from epinomics.report.charts import dots, inline, lines, scatter
 from epinomics.report.page import Chart, Drawing, Section, Table
 from epinomics.support.wording import count
 
 # The drop-down list has as many regions as fit in this many rows.
 _MOST_ROWS = 25_000
-_LONGEST_NAME = 34
+_LONGEST_NAME, _MOST_DOTS = 34, 30
 _ANALYSES = {
     "tourism": (
         "Deaths and tourism",
@@ -154,6 +155,50 @@ def fit(view: RegionsView) -> Section:
             ),
             *view.maps("map-observed", "Observed deaths", "observed", "Deaths per 100,000"),
         ],
+    )
+
+
+def gdp(view: RegionsView) -> list[Section]:
+    """The fit of the share closed."""
+    if (scores := view.result.summary.get("gdp")) is None:
+        return []
+    table = view.result.tables["gdp"]
+    table = table.assign(quarter=table["quarter"].dt.to_period("Q").astype(str))
+    text = f"The share closed, {view.result.summary['closed_share']:.2f}, was fitted to this GDP."
+    if scores["observed_loss_pct"] is not None:
+        text += (
+            f" Over the timeline these places lose {scores['model_loss_pct']:.1f}% of their "
+            f"income in the model, and lost about {scores['observed_loss_pct']:.1f}% of their GDP. "
+            "That is in sample."
+        )
+    columns = {
+        "place": ("Place", ""),
+        "quarter": ("Quarter", ""),
+        "observed_loss_pct": ("Observed, %", ".1f"),
+        "model_loss_pct": ("Model, %", ".1f"),
+        "held_out_loss_pct": ("Model, fitted to the others, %", ".1f"),
+        "plain_mean_loss_pct": ("The others' mean, %", ".1f"),
+    }
+    both = table.set_index(table["place"] + " " + table["quarter"])
+    both = both.nlargest(_MOST_DOTS, "observed_loss_pct")[["observed_loss_pct", "model_loss_pct"]]
+    both = both.set_axis(["Observed", "Model"], axis="columns")
+    caption = "Observed GDP against its trend, and the model's real income against no epidemic."
+    blocks: list[Chart | Table] = [
+        Chart("gdp", "The largest losses", caption, lambda: dots(both, "Loss, %"), wide=True),
+        replace(Table.of("Every place", table, columns, folded=True), file="gdp"),
+    ]
+    return [Section("Model against GDP", f"{text} {held_out(scores)}", blocks)]
+
+
+def held_out(scores: dict[str, Any]) -> str:
+    """Whether the model says more of one place's GDP than the other places' mean does."""
+    if (error := scores["rmse_held_out"]) is None:
+        return "With GDP for one place only, nothing is left to test it on."
+    plain = scores["rmse_of_plain_mean"]
+    verdict = " So it gives the level, and not which places lost most." if error >= plain else ""
+    return (
+        f"With each place held out in turn, its root mean squared error is {error:.2f} points of "
+        f"a quarter's GDP, against {plain:.2f} for the plain mean of the others.{verdict}"
     )
 
 

@@ -92,10 +92,12 @@ def economy(view: RegionsView) -> Section:
             f"on any day, by a median {slack['median']:.1f}% and at most {slack['largest']:.0f}%."
         )
     losses = view.mapped["income_loss_pct"].set_axis(view.places["name"]).nlargest(_MOST_ROWS)
+    employed = view.maps("map-employment", "People in work", "employed", "% of the population")
     blocks: list[Chart | Table] = [
         *view.maps("map-income", "Real income lost", "income_loss_pct", "% over the whole period"),
         *view.maps("map-on-site", "Jobs that cannot be done at home", "on_site", "% of jobs"),
         *view.maps("map-density", "Population density", "density", "Percentile among the regions"),
+        *(employed if view.mapped["employed"].notna().any() else []),
         *view.maps(
             "map-spending", "Spending per person in the base year", "spending", "% of the mean"
         ),

@@ -4,11 +4,12 @@ from dataclasses import replace
 from functools import cache
 
 import altair as alt
+import pandas as pd
 
 from epinomics.models.regions.report.view import RegionsView
 from epinomics.report.charts import inline, lines
 from epinomics.report.intervals import banded
-from epinomics.report.outcomes import policy_charts
+from epinomics.report.outcomes import by_policy, policy_charts
 from epinomics.report.page import Chart, Drawing, Section, Table
 from epinomics.support.wording import listing
 from epinomics.tables.labels import TOTAL
@@ -31,6 +32,7 @@ def compared(view: RegionsView) -> list[Section]:
     @cache
     def paths() -> tuple[alt.InlineData, float]:
         daily = result.tables["daily"]
+        daily = daily[daily["policy"].isin(view.choices)]
         daily = daily.assign(base=daily["place"].map(view.places["income"]))
         daily["income"] = daily["base"] * daily["real_income_pct"]
         sums = view.by_area(daily, ["policy", "date"], ["new_deaths", "income", "base"])
@@ -40,10 +42,10 @@ def compared(view: RegionsView) -> list[Section]:
     def curve(column: str, axis: str, log: bool) -> Drawing:
         (data, most), choose = paths(), ("region", view.areas)
         drawn = lines(
-            data, column, axis, "policy", view.policies, choose=choose, log_up_to=most if log else 0
+            data, column, axis, "policy", view.choices, choose=choose, log_up_to=most if log else 0
         )
         options = dict(zip([TOTAL, *view.areas[1:]], view.areas, strict=True))
-        return banded(result, column, drawn, view.policies, ("region", options))
+        return banded(result, column, drawn, view.choices, ("region", options))
 
     groups = result.tables["groups"].set_index("policy").loc[view.policies].reset_index()
     columns = {"group": ("Group", ""), "policy": ("Policy", ""), **_CHANGES}
@@ -54,7 +56,7 @@ def compared(view: RegionsView) -> list[Section]:
         f"Extra deaths are against '{base}'. They are the lives that '{base}' saves.",
         folded=len(groups) > 24,
     )
-    totals = policy_charts(result.summary, "Real income over the whole period.")
+    totals = policy_charts(view.summary_of_choices, "Real income over the whole period.")
     curves: list[Chart | Table] = [
         Chart("deaths", "Deaths", "", lambda: curve("new_deaths", "Deaths per day", True)),
         Chart(
@@ -68,6 +70,33 @@ def compared(view: RegionsView) -> list[Section]:
         Section("Lives and income", "", [*totals, replace(table, file="groups")]),
         Section("Over time", "Where a curve cannot be seen, it lies under another.", curves),
     ]
+
+
+def decomposition(view: RegionsView) -> list[Section]:
+    """What each part of a policy changes alone, and what is left to their acting together."""
+    if not view.parts:
+        return []
+    base, outcomes = view.policies[0], by_policy(view.result.summary)
+    changes = (outcomes - outcomes.loc[base])[["deaths", "gdp_loss_pct"]]
+    columns = {
+        "part": ("Part", ""),
+        "deaths": ("Extra deaths", "+,.0f"),
+        "gdp_loss_pct": ("Extra output lost, % of a year's GDP", "+.2f"),
+    }
+    notes = {name: policy["description"] for name, policy in view.settings["policies"].items()}
+    tables: list[Chart | Table] = []
+    for whole, parts in view.parts.items():
+        rest = changes.loc[whole] - changes.loc[parts].sum()
+        totals = pd.DataFrame([rest, changes.loc[whole]], ["Not due to one alone", "In all"])
+        rows = pd.concat([changes.loc[parts], totals]).reset_index(names="part")
+        table = Table.of(f"'{whole}' against '{base}'", rows, columns)
+        tables.append(replace(table, notes=notes, file=f"parts of {whole}"))
+    text = (
+        "These parts are an accounting, not choices that anyone had. In the model, restrictions "
+        "carry the cost and the fall in transmission carries the benefit; in life they came "
+        "together."
+    )
+    return [Section("Where the difference comes from", text, tables)]
 
 
 def by_region(view: RegionsView) -> Section:

@@ -1,5 +1,6 @@
 """What several sections of the report need from a result."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -41,6 +42,26 @@ class RegionsView:
     def policies(self) -> list[str]:
         """The policies' names, with the baseline first."""
         return policy_order(self.result.summary)
+
+    @cached_property
+    def parts(self) -> dict[str, list[str]]:
+        """The parts of each policy that has any."""
+        choices, parts = self.result.summary.get("choices", self.policies), defaultdict(list)
+        for name in (name for name in self.policies if name not in choices):
+            parts[self.settings["policies"][name]["part_of"]].append(name)
+        return dict(parts)
+
+    @cached_property
+    def choices(self) -> list[str]:
+        """The baseline, the policies that have parts, and then the others that are not parts."""
+        names = dict.fromkeys([self.policies[0], *self.parts, *self.policies])
+        return [name for name in names if not any(name in own for own in self.parts.values())]
+
+    @property
+    def summary_of_choices(self) -> dict[str, Any]:
+        """The summary, with only those policies."""
+        summary = self.result.summary
+        return summary | {"policies": {name: summary["policies"][name] for name in self.choices}}
 
     @cached_property
     def days(self) -> pd.DatetimeIndex:
@@ -112,6 +133,7 @@ class RegionsView:
         return pd.DataFrame(columns | {name: self.outcome(name)[base] for name in shares}).assign(
             observed=1e5 * places["observed_deaths"] / places["population"],
             on_site=100 * places["on_site_share"],
+            employed=100 * places.get("employment", np.nan) / places["population"],
             density=100 * (places["population"] / places["area_km2"]).rank(pct=True),
             spending=100 * places["income"] / places["population"] / mean,
         )
