@@ -99,6 +99,8 @@ def assert_summary_kept(saved, now, where="summary"):
         for key, value in saved.items():
             if key not in TIMINGS:
                 assert_summary_kept(value, now[key], f"{where}.{key}")
+    elif where == "summary.sweep.outcomes":  # The names of columns, which later ones may follow.
+        assert now[: len(saved)] == saved
     elif isinstance(saved, list):
         for number, pair in enumerate(zip(saved, now, strict=True)):
             assert_summary_kept(*pair, f"{where}.{number}")

@@ -34,7 +34,9 @@ def plain_run(country, plan, rates):
 
         present = np.where(works, able / people * used[sector], plan.allowed[t])
         present = present * (1 - plan.telework[t])
-        time = country.time_at_work * present * np.append(np.ones(n + 1), [0.5, 0])[sector]
+        usual = country.time_at_work * np.append(np.ones(n + 1), [0.5, 0])[sector]
+        time = usual * present
+        free = (1 - usual + country.contacts_replaced * (usual - time)) * country.sociability
         crowding = ((people * present) @ member / size)[:-1] ** rates.density_elasticity
         mixing = ((plan.mixing[t] * infected) @ member / size)[:-1]
         within = np.append(rate[: n + 2] * crowding * mixing * plan.untraced[t], 0)[sector]
@@ -48,7 +50,7 @@ def plain_run(country, plan, rates):
         at_home = np.append(abroad[-1] / susceptible_abroad, social)[home]
         susceptible_abroad = susceptible_abroad - abroad[-1]
 
-        new.append(susceptible * np.minimum(time * within + (1 - time) * at_home, 1))
+        new.append(susceptible * np.minimum(time * within + free * at_home, 1))
         susceptible = susceptible - new[-1]
         dead = dead + country.fatality * (infected + new[-1] - stock(new))
         stocks.append(infected)

@@ -29,7 +29,7 @@ def test_all_65_parameters_are_recovered_from_cases_by_sector():
 
 @pytest.mark.slow
 def test_totals_give_a_range_that_holds_the_truth():
-    result = epinomics.run("sectors-demo", data=island_with_totals())
+    result = epinomics.run("sectors-demo", overrides={"deaths": None}, data=island_with_totals())
     low, high = result.summary["ranges"]["back-to-normal"]["deaths"]
     assert result.summary["fit"]["method"] == "totals"
     assert low < run(*under()).deaths.sum() < high

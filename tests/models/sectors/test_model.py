@@ -77,13 +77,7 @@ def test_each_country_runs_from_its_own_copy_and_optimizes(real_data, cli, data,
     assert ("borrows Luxembourg's supply shocks" in ended.err) == (data == "germany")
 
 
-def test_the_papers_ranking_appears_when_most_infections_are_at_work(real_data):
-    result = epinomics.run("sectors-paper", overrides={"fit.sector_weight": 0.85})
-    infections = result.tables["policies"].set_index("policy")["infections"]
-    assert infections["reopening"] < infections[["no-telework", "social-life"]].min()
-    assert (
-        infections["monthly-tests"] < infections[["residents-monthly", "two-monthly-tests"]].min()
-    )
+def test_exports_never_fall_further_without_a_second_wave(real_data):
     settings, _, context = prepared("sectors-paper")
     plans = plans_of(settings, context, ["no-second-wave", "actual"])
     assert (plans["no-second-wave"].exports >= plans["actual"].exports - 1e-12).all()

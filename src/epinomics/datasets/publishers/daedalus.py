@@ -119,13 +119,23 @@ def lockdown_loss(country: str) -> "pd.Series[float]":
     return _means(kept["loss"], _row(country, "obj"))
 
 
+def people_by_age(country: str) -> "pd.Series[float] | None":
+    """People in groups of five years, by the first age of each."""
+    people = _row(country, "Npop")
+    return None if people is None else pd.Series(people, 5 * np.arange(len(people)))
+
+
+def age_groups(ages: np.ndarray) -> np.ndarray:
+    """Each age's group: pupils (under 20), workers, or retirees (from 65)."""
+    return np.select([ages < 20, ages < 65], ["pupils", "workers"], "retirees")
+
+
 def ages(country: str) -> pd.DataFrame:
-    """`people` and `fatality_rate` of pupils (under 20), workers, and retirees (from 65)."""
+    """`people` and `fatality_rate` of each of the `age_groups`."""
     people = np.asarray(_row(country, "Npop"))
     youngest = 5 * np.arange(len(people))
     deaths = people * [fatality_between(age, age + 5) for age in youngest.tolist()]
-    group = np.select([youngest < 20, youngest < 65], ["pupils", "workers"], "retirees")
-    sums = pd.DataFrame({"people": people, "deaths": deaths}).groupby(group).sum()
+    sums = pd.DataFrame({"people": people, "deaths": deaths}).groupby(age_groups(youngest)).sum()
     return sums.assign(fatality_rate=sums.pop("deaths") / sums["people"])
 
 

@@ -44,6 +44,7 @@ def _parse(path: Path) -> Arrays:
     return {
         "days": np.array(days, dtype="datetime64[s]"),
         "countries": np.array(wide["Country/Region"].tolist()),
+        "provinces": np.array(wide["Province/State"].fillna("").tolist()),
         "main": wide["Province/State"].isna().to_numpy(),
         "values": wide.iloc[:, 4:].to_numpy(float),
     }
@@ -57,3 +58,19 @@ def cumulative(name: str, provinces: bool = True) -> pd.DataFrame:
     known = countries()["name"]
     known = known[known.isin(totals.columns)]
     return totals[known.tolist()].set_axis(known.index, axis="columns")
+
+
+def national(name: str, code: str) -> "pd.Series[float] | None":
+    """A time series by day for one country or territory, without those that have their own code."""
+    places = countries(territories=True)["name"]
+    if code not in places.index:
+        return None
+    kept, territories = (
+        parsed(name, fetch(name), _parse, slow=False),
+        places.drop(countries().index),
+    )
+    if code in territories.index:
+        rows = kept["provinces"] == places[code]
+    else:
+        rows = (kept["countries"] == places[code]) & ~np.isin(kept["provinces"], territories)
+    return pd.Series(kept["values"][rows].sum(axis=0), kept["days"]) if rows.any() else None

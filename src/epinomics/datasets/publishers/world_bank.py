@@ -17,9 +17,10 @@ def population(year: int) -> pd.DataFrame:
     )
 
 
-def latest_gdp(country: str) -> tuple[float, int] | None:
+def latest_gdp(country: str, until: int = 9999) -> tuple[float, int] | None:
     """GDP in current US dollars, and its year."""
     rows = pd.read_csv(fetch(GDP))
-    if (rows := rows[rows["Country Code"] == country].sort_values("Year")).empty:
+    rows = rows[(rows["Country Code"] == country) & (rows["Year"] <= until)].sort_values("Year")
+    if rows.empty:
         return None
     return float(rows["Value"].iloc[-1]), int(rows["Year"].iloc[-1])

@@ -8,22 +8,19 @@ import pandas as pd
 from epinomics.datasets.account_files import ACCOUNT_LAYOUTS
 from epinomics.datasets.cache import parsed_tables
 from epinomics.datasets.catalogue import Dataset, Reader
+from epinomics.datasets.countries import Countries, borrowing, job_files, jobs_of, telework_of
 from epinomics.datasets.publishers import (
     daedalus,
-    groningen,
     oecd,
     prem,
     united_nations,
     world_bank,
 )
-from epinomics.errors import InputError
 from epinomics.models.outbreak.demo import demo_tables
-from epinomics.support.wording import suggest
-from epinomics.tables.countries import country_code, country_names, country_number
+from epinomics.tables.countries import country_names, country_number
 from epinomics.tables.schema import Tables
 
 _YEAR = 2025
-_JOBS_FROM_GRONINGEN = ("HKG", "MAR", "MYS", "TUN", "TWN")
 _SECTION_NAMES = (
     "Agriculture, Mining, Manufacturing, Energy, Water and waste, Construction, Wholesale and "
     "retail, Transport, Accommodation and food, Information, Finance, Real estate, Professional "
@@ -77,7 +74,7 @@ def _pathogens() -> Tables:
         "The seven pathogens and their severity are DAEDALUS's, whose table cites no source. "
         "Under-20s' susceptibility to COVID-19 is from Davies et al. (2020)."
     )
-    return {"pathogens": _borrowing(pathogens, origin), "severity": _with_age_labels(severity)}
+    return {"pathogens": borrowing(pathogens, origin), "severity": _with_age_labels(severity)}
 
 
 def _with_age_labels(table: pd.DataFrame) -> pd.DataFrame:
@@ -87,20 +84,13 @@ def _with_age_labels(table: pd.DataFrame) -> pd.DataFrame:
     return table.assign(**{c: table[c].map(labels) for c in ("age", "contact_age") if c in table})
 
 
-def _borrowing(table: pd.DataFrame, *texts: str | None) -> pd.DataFrame:
-    """The table, with each thing that it borrows named in a row of its own."""
-    said = [text for text in texts if text]
-    said = [" ".join(said)] if len(said) > len(table) else said
-    return table.assign(borrowed=[*said, *[""] * (len(table) - len(said))])
-
-
 def _country(code: str, people: float) -> pd.DataFrame | None:
     gdp, beds = world_bank.latest_gdp(code), daedalus.spare_beds(code)
     if gdp is None or beds is None:
         return None
     row = {"name": country_names()[code], "gdp_usd": gdp[0], "spare_beds": beds[0] * people / 1000}
     occupancy = f"Spare beds assume that {beds[1]:g}% of all beds are occupied."
-    return _borrowing(
+    return borrowing(
         pd.DataFrame([row]),
         f"GDP is the World Bank's for {gdp[1]}. Beds were last counted in 2019 or before.",
         occupancy if beds[1] == daedalus.USUAL_OCCUPANCY_PCT else None,
@@ -128,7 +118,7 @@ def _ages(code: str, year: int) -> pd.DataFrame | None:
         }
     )
     assumed = "Enrolment is not known, so everyone from 5 to 19 is taken to be at school."
-    return _borrowing(
+    return borrowing(
         _with_age_labels(table),
         f"People are the UN's for {year}, and years of life left follow its death rates for 2025 "
         "to 2030. The labour force is that of 2020.",
@@ -140,7 +130,7 @@ def _contacts(code: str) -> pd.DataFrame | None:
     if (table := prem.contacts(code)) is None:
         return None
     older = "They are from the edition of 2017, since that of 2021 lacks this country."
-    return _borrowing(
+    return borrowing(
         _with_age_labels(table),
         "Contacts are synthetic: Prem et al. project them from surveys in other countries.",
         older if code in prem.ONLY_IN_2017 else None,
@@ -148,9 +138,10 @@ def _contacts(code: str) -> pd.DataFrame | None:
 
 
 def _industries(code: str, sections: pd.DataFrame) -> pd.DataFrame:
-    own_telework, own_accounts = sections["telework"].notna().all(), code in oecd.ECONOMIES
+    telework, whose_telework = telework_of(code, sections)
+    own_accounts = code in oecd.ECONOMIES
     table = sections.drop(columns="jobs").assign(
-        telework=sections["telework"] if own_telework else daedalus.peers_telework(code),
+        telework=telework,
         lockdown_loss=daedalus.lockdown_loss(code),
         venue=sections.index.isin(_VENUES).astype(float),
         shunned=pd.Series(_SHUNNED).reindex(sections.index, fill_value=0),
@@ -160,14 +151,14 @@ def _industries(code: str, sections: pd.DataFrame) -> pd.DataFrame:
     )
     table.loc[_NEVER_CLOSED, "lockdown_loss"] = 0
     table.insert(0, "name", _SECTION_NAMES.split(", "))
-    return _borrowing(
+    return borrowing(
         table.reset_index(names="industry"),
         "A lockdown's loss in each industry is the UK's in April 2020, but none in education and "
         "health.",
         "Contacts per worker are DAEDALUS's, which are the same in every country.",
         "The built-in accounts are the OECD's of 2015, scaled to GDP." if own_accounts else None,
         "Which industries are venues, and how far each is shunned, is assumed.",
-        None if own_telework else "Telework is the mean of the countries in its income group.",
+        whose_telework,
         f"Visitors' share of sales is {'that of 2015' if own_accounts else 'a typical one'}.",
         None
         if sections["jobs"].notna().all()
@@ -176,13 +167,10 @@ def _industries(code: str, sections: pd.DataFrame) -> pd.DataFrame:
 
 
 def _jobs(code: str, sections: pd.DataFrame) -> pd.DataFrame | None:
-    jobs, origin = sections["jobs"], "Jobs are DAEDALUS's, mostly of 2018."
-    if code in _JOBS_FROM_GRONINGEN:
-        jobs = groningen.jobs(code, sections["size"]).sort_index()
-        origin = f"Jobs are those of twelve sectors in {groningen.YEAR}, split by value added."
+    jobs, origin = jobs_of(code, sections)
     if jobs.isna().any():
         return None
-    return _borrowing(pd.DataFrame({"industry": jobs.index, "jobs": np.array(jobs)}), origin)
+    return borrowing(pd.DataFrame({"industry": jobs.index, "jobs": np.array(jobs)}), origin)
 
 
 def files_of(code: str) -> tuple[str, ...]:
@@ -199,7 +187,7 @@ def files_of(code: str) -> tuple[str, ...]:
         daedalus.HOSPITALS,
         daedalus.PATHOGENS,
         *([oecd.table_of(code), oecd.VALUE_ADDED] if code in oecd.ECONOMIES else []),
-        *([groningen.FILE] if code in _JOBS_FROM_GRONINGEN else []),
+        *job_files(code),
     )
 
 
@@ -210,19 +198,11 @@ def _dataset(code: str) -> Dataset:
     return Dataset(description, build, files, "outbreak")
 
 
-class _Countries(dict[str, Dataset]):
-    """It lists the countries with national accounts, and knows any by its code or name."""
-
-    def __missing__(self, name: str) -> Dataset:
-        if (code := country_code(name)) not in country_names():
-            nearest = suggest(name, [*country_names().values(), "demo"])
-            advice = nearest if "mean" in nearest else "Give its name or ISO code, such as THA."
-            raise InputError(f"Unknown country '{name}'. {advice}")
-        return _dataset(str(code))
-
-
 READER = Reader({"accounts": ACCOUNT_LAYOUTS})
-DATASETS = _Countries(
-    {code: _dataset(code) for code in oecd.ECONOMIES},
-    demo=Dataset("An invented country and pathogen", demo_tables, scenario="outbreak-demo"),
+DATASETS = Countries(
+    _dataset,
+    {
+        **{code: _dataset(code) for code in oecd.ECONOMIES},
+        "demo": Dataset("An invented country and pathogen", demo_tables, scenario="outbreak-demo"),
+    },
 )

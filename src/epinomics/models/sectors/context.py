@@ -17,6 +17,8 @@ class Context:
     settings: Settings
     population: Population
     observations: Observations
+    annual_gdp: float | None = None
+    currency: str | None = None
 
     @property
     def country(self) -> Country:
@@ -30,9 +32,19 @@ def read_context(settings: Settings, tables: Tables) -> Context:
     observations = read_observations(settings, population, tables)
     population.industries_named(settings.optimize.keep_open, "optimize.keep_open")
     first, last = observations.weeks[0], observations.weeks[-1] + np.timedelta64(6, "D")
+    fit: dict[str, object] = {"policy": settings.policy_in_force}
+    if settings.fit.shares == "cases":
+        fit |= population.contacts._asdict()
     resolved = {
         "timeline": Timeline(start=first.date(), end=last.date()),
         "baseline": settings.baseline_name,
-        "fit": settings.fit.model_copy(update={"policy": settings.policy_in_force}),
+        "fit": settings.fit.model_copy(update=fit),
     }
-    return Context(settings.model_copy(update=resolved), population, observations)
+    money = tables["country"].iloc[0].to_dict() if "country" in tables else {}
+    return Context(
+        settings.model_copy(update=resolved),
+        population,
+        observations,
+        money.get("annual_gdp"),
+        money.get("currency"),
+    )

@@ -1,4 +1,4 @@
-"""An invented island whose cases and GDP come from the `sectors` model with known parameters."""
+"""An invented island whose cases, deaths and GDP come from the model with known parameters."""
 
 import tomllib
 from importlib.resources import files
@@ -9,9 +9,11 @@ import pandas as pd
 from epinomics.datasets.invented import invented_accounts
 from epinomics.economy.input_output import gdp
 from epinomics.economy.trend import quarter_weights
+from epinomics.models.sectors.calibration.fatality import Fatality, weekly_deaths
 from epinomics.models.sectors.calibration.neighbours import neighbours_rates, with_domestic_rates
 from epinomics.models.sectors.context import Context, read_context
 from epinomics.models.sectors.dynamics import Rates, run
+from epinomics.models.sectors.observations.population import RESIDENT
 from epinomics.models.sectors.policies import plan_of
 from epinomics.models.sectors.settings import Settings
 from epinomics.support.arrays import Floats
@@ -43,6 +45,7 @@ _INDUSTRIES = pd.DataFrame(
 TRANSMISSION = np.array([2.6, 3.4, 4.0, 6.2, 4.9, 5.3, 3.8, 3.0, 1.5])
 LOCKDOWN_LEVEL = np.array([0.5, 0.4, 0.35, 0.45, 0.3, 0.35, 0.3, 0.25, 0.3])
 DENSITY_ELASTICITY = np.array([0.6, 0.9, 1.2, 1.0, 0.8, 1.1, 1.0, 1.0])
+FATALITY_SCALE = np.interp(np.arange(78), [0, 20], [1.2, 0.7])
 
 
 def demo_tables() -> Tables:
@@ -76,11 +79,13 @@ def demo_tables() -> Tables:
     change = np.append(np.zeros(8), weights[:3] @ (gdp(country.economy, trajectory.output) - 1))
     dates = pd.period_range(end=quarters[2], periods=len(change)).to_timestamp()
     level = 100 * (1 + change) * 1.005 ** np.arange(len(change))
+    deaths = weekly_deaths(context, trajectory, Fatality(FATALITY_SCALE), country.home == RESIDENT)
     return tables | {
         "cases": to_table(
             {"date": ends, "group": [*codes, "pupils", "retirees"]}, new_cases=rng.poisson(cases)
         ),
         "gdp": pd.DataFrame({"quarter": dates, "level": level.round(2)}),
+        "deaths": pd.DataFrame({"date": ends, "new_deaths": rng.poisson(deaths[: len(ends)])}),
     }
 
 

@@ -200,8 +200,9 @@ def _expose(country: Country, stocks: _Stocks, now: _Week, new_abroad: Floats) -
             time_at_work=country.time_at_work,
             presence=now.presence[g],
             working_day=country.working_day[g],
+            replaced=country.contacts_replaced,
             in_sector=now.prevalence[country.sector[g]],
-            at_home=at_home,
+            at_home=country.sociability[g] * at_home,
         )
 
 

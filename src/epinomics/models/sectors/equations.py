@@ -66,11 +66,21 @@ def social_prevalence(socialising: float, residents: float, untraced: float) -> 
 
 @compiled
 def exposures(
-    time_at_work: float, presence: float, working_day: float, in_sector: float, at_home: float
+    time_at_work: float,
+    presence: float,
+    working_day: float,
+    replaced: float,
+    in_sector: float,
+    at_home: float,
 ) -> tuple[float, float]:
-    """Eq. 6: the prevalence in a group's sector and at home, each times the time spent there."""
+    """Eq. 6: the prevalence in a group's sector and at home, each times the time spent there.
+
+    Of the time that is lost in the sector, the share `replaced` is spent mixing at home. In the
+    paper all is.
+    """
     time = time_at_work * presence * working_day
-    return time * in_sector, (1 - time) * at_home
+    alone = (1 - replaced) * (time_at_work * working_day - time)
+    return time * in_sector, (1 - time - alone) * at_home
 
 
 @compiled

@@ -33,6 +33,7 @@ INDUSTRIES = TableSchema(
         maybe_number("export_change", "The change in its exports: -0.2 is a fall of 20%.", -1, 10),
         maybe_number("short_time_work", "The share seen to be laid off in a lockdown.", high=1),
         maybe_number("locked_down", "1 if that was by order, and not for want of demand.", high=1),
+        maybe_text("borrowed", "What here is not the country's own, for the report."),
     ),
 )
 PEOPLE = TableSchema(
@@ -78,5 +79,40 @@ NEIGHBOURS = TableSchema(
 GDP = TableSchema(
     "gdp", "Observed GDP, from five years before.", ("quarter",), GDP_COLUMNS, optional=True
 )
+DEATHS = TableSchema(
+    "deaths",
+    "Residents' recorded deaths, to which fatality can be fitted.",
+    ("date",),
+    (
+        _DATE,
+        maybe_number("new_deaths", "Deaths since the last report.", low=None),
+        maybe_number("cumulative_deaths", "Or deaths so far."),
+    ),
+    counts=True,
+    optional=True,
+)
+CONTACTS = TableSchema(
+    "contacts",
+    "One person's contacts in a normal day, for fit.shares.",
+    ("group",),
+    (
+        Column(
+            "group", "text", "workers, pupils, retirees and, if they differ from workers, others."
+        ),
+        Column("work_or_school", "number", "Those at work or at school.", low=0),
+        Column("elsewhere", "number", "Those at home and in all other places.", low=0),
+    ),
+    optional=True,
+)
+COUNTRY = TableSchema(
+    "country",
+    "The country's GDP, in one row, to give losses in money.",
+    (),
+    (
+        Column("annual_gdp", "number", "A normal year's GDP, in whole units of money.", low=1),
+        Column("currency", "text", "Their name, such as 'US dollars'."),
+    ),
+    optional=True,
+)
 
-TABLES = (INDUSTRIES, ACCOUNTS, PEOPLE, CASES, NEIGHBOURS, GDP)
+TABLES = (INDUSTRIES, ACCOUNTS, PEOPLE, CASES, NEIGHBOURS, GDP, DEATHS, CONTACTS, COUNTRY)

@@ -9,12 +9,14 @@ import pandas as pd
 from epinomics.economy.input_output import capacity_of, gdp, steady_state
 from epinomics.economy.trend import quarter_weights
 from epinomics.epidemic.weekly_sir import active
+from epinomics.models.sectors.calibration import Calibration
+from epinomics.models.sectors.calibration.fatality import weekly_deaths, weeks_tracked
 from epinomics.models.sectors.calibration.transmission import TransmissionFit
 from epinomics.models.sectors.context import Context
 from epinomics.models.sectors.dynamics import Trajectory, active_cases, run
+from epinomics.models.sectors.equations import OBSERVED
 from epinomics.models.sectors.observations.cases import disjoint
-from epinomics.models.sectors.observations.population import Country
-from epinomics.models.sectors.policies import plan_of
+from epinomics.models.sectors.observations.population import RESIDENT
 from epinomics.models.sectors.settings import Settings
 from epinomics.models.sectors.simulation import Simulation, run_plans
 from epinomics.scenario.headline import Curve, Headline
@@ -22,19 +24,25 @@ from epinomics.scenario.outputs import Outcomes, Output
 from epinomics.support.arrays import Floats, ratio
 from epinomics.tables.labels import TOTAL, Axes, to_table
 
+_DAYS_IN_A_YEAR = 365.25
 
-def outcomes_of(country: Country, trajectory: Trajectory) -> Outcomes:
+
+def outcomes_of(context: Context, trajectory: Trajectory) -> Outcomes:
     """One policy's outcomes, commuters included. Income lost is the mean shortfall of GDP."""
+    weekly = gdp(context.country.economy, trajectory.output)
+    years_lost = (1 - weekly).sum() * 7 / _DAYS_IN_A_YEAR
     return Outcomes(
         infections=trajectory.infections.sum(),
         deaths=trajectory.deaths.sum(),
         peak_infected=trajectory.infected.sum(axis=1).max(),
-        income_loss_pct=100 - 100 * gdp(country.economy, trajectory.output).mean(),
+        income_loss_pct=100 - 100 * weekly.mean(),
+        gdp_loss_pct=100 * years_lost,
+        gdp_loss=context.annual_gdp and context.annual_gdp * years_lost,
     )
 
 
 def headline(simulation: Simulation) -> Headline:
-    """Each policy's outcomes, active cases and GDP, at the best fit."""
+    """Each policy's outcomes, active cases and GDP, at the central fit."""
     context, trajectories = simulation.calibration.context, simulation.trajectories
     country, weeks = context.country, context.observations.weeks
     curves = {
@@ -42,7 +50,7 @@ def headline(simulation: Simulation) -> Headline:
         "gdp_change_pct": 100 * _gdp_change(simulation),
     }
     return Headline.of_policies(
-        {name: outcomes_of(country, trajectory) for name, trajectory in trajectories.items()},
+        {name: outcomes_of(context, trajectory) for name, trajectory in trajectories.items()},
         {
             name: Curve(values[:, None], list(trajectories), [TOTAL], weeks)
             for name, values in curves.items()
@@ -51,19 +59,19 @@ def headline(simulation: Simulation) -> Headline:
 
 
 def output(simulation: Simulation, fits: list[TransmissionFit]) -> Output:
-    """Figures are those of the best fit, the first. Those named low and high span all `fits`."""
+    """Figures are those of the central fit, the first. Those named low and high span all `fits`."""
     settings, calibration = simulation.settings, simulation.calibration
     context, best = calibration.context, calibration.fit
     country, observations = context.country, context.observations
     ranges, cases = _across_fits(simulation, fits)
-    in_force = calibration.adjusted(plan_of(context, context.settings.policy_in_force))
-    fitted, lockdown = run(country, in_force, best.rates), _lockdown(context)
+    fitted, lockdown = run(country, calibration.in_force, best.rates), _lockdown(context)
     summary = {
         "baseline": settings.baseline_name,
         "policies": {
-            name: asdict(outcomes_of(country, trajectory))
+            name: asdict(outcomes_of(context, trajectory))
             for name, trajectory in simulation.trajectories.items()
         },
+        "currency": context.currency,
         "ranges": {
             name: {key: [values.min(), values.max()] for key, values in outcomes.items()}
             for name, outcomes in ranges.items()
@@ -74,7 +82,9 @@ def output(simulation: Simulation, fits: list[TransmissionFit]) -> Output:
             "followed_weeks": observations.followed_weeks,
             "r_squared": best.r_squared,
             "sector_share_pct": 100 * best.sector_share,
+            "shares": _origin_of_shares(context, best),
         },
+        "record": _record(calibration, fitted),
         "lockdown_gdp_pct": gdp(country.economy, lockdown["output_change_pct"].to_numpy()).item(),
         "trend_growth_pct": observations.trend_pct,
     }
@@ -85,10 +95,18 @@ def output(simulation: Simulation, fits: list[TransmissionFit]) -> Output:
         "industries": lockdown,
         "quarters": _quarters(simulation, fitted),
         "fit": _fit(context, fitted),
+        "deaths": _deaths(calibration, fitted),
         "parameters": _parameters(context, best),
         "calibrations": _calibrations(context, fits),
     }
     return Output(settings, summary, tables, {"calibrations": len(fits)})
+
+
+def _origin_of_shares(context: Context, fit: TransmissionFit) -> str:
+    """What set the weight of work and school: the "cases", the "contacts" or the "scenario"."""
+    if fit.errors is not None or context.population.contacts.sector_weight is None:
+        return "cases"
+    return "contacts" if context.settings.fit.sector_weight is None else "scenario"
 
 
 def _stacked(simulation: Simulation, field: str) -> Floats:
@@ -105,13 +123,13 @@ def _across_fits(
     simulation: Simulation, fits: list[TransmissionFit]
 ) -> tuple[dict[str, pd.DataFrame], Floats]:
     """Each policy's outcomes, a row per fit; and active cases, shape (policy, fit, week)."""
-    country, cases = simulation.calibration.context.country, []
+    context, cases = simulation.calibration.context, []
     rows: dict[str, list[dict[str, Any]]] = {name: [] for name in simulation.plans}
     for fit in fits:
-        trajectories = run_plans(country, simulation.plans, fit.rates)
-        cases.append([active_cases(country, trajectory) for trajectory in trajectories.values()])
+        trajectories = run_plans(simulation.calibration, simulation.plans, fit)
+        cases.append([active_cases(context.country, t) for t in trajectories.values()])
         for name, trajectory in trajectories.items():
-            rows[name].append(asdict(outcomes_of(country, trajectory)))
+            rows[name].append(asdict(outcomes_of(context, trajectory)))
     tables = {name: pd.DataFrame(rows[name]).dropna(axis="columns") for name in rows}
     return tables, np.array(cases).swapaxes(0, 1)
 
@@ -230,6 +248,33 @@ def _fit(context: Context, fitted: Trajectory) -> pd.DataFrame:
         observed=active(np.hstack([observations.counted, observations.abroad]), country.profile),
         model=country.detected * np.hstack([fitted.infected @ observations.members.T, abroad]),
     )
+
+
+def _deaths(calibration: Calibration, fitted: Trajectory) -> pd.DataFrame:
+    """Residents' observed and modelled deaths, and the scale on the fatality of new cases."""
+    context, fatality = calibration.context, calibration.fatality
+    observations = context.observations
+    return to_table(
+        {"date": observations.weeks},
+        use=np.where(np.arange(len(observations.weeks)) < fatality.weeks, "fitted", "projected"),
+        observed=observations.deaths,
+        model=weekly_deaths(context, fitted, fatality, context.country.home == RESIDENT),
+        fatality_scale=fatality.scale,
+    )
+
+
+def _record(calibration: Calibration, fitted: Trajectory) -> dict[str, Any]:
+    """For how many weeks the model is tied to the cases, stays near them, and has any to see."""
+    context = calibration.context
+    observations, domestic = context.observations, len(context.population.sectors)
+    follows = calibration.in_force.distancing[: observations.followed_weeks, :domestic, OBSERVED]
+    # A week's distancing gives the next week's cases.
+    last = np.flatnonzero(follows.any(axis=1)).max(initial=0) + 2
+    return {
+        "guided_weeks": max(min(int(last), observations.followed_weeks), observations.fitted_weeks),
+        "tracked_weeks": weeks_tracked(context, fitted),
+        "weeks": observations.known_weeks,
+    }
 
 
 def _parameters(context: Context, fit: TransmissionFit) -> pd.DataFrame:

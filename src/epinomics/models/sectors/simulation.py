@@ -3,15 +3,16 @@
 from dataclasses import dataclass
 
 from epinomics.models.sectors.calibration import Calibration
-from epinomics.models.sectors.dynamics import Rates, Trajectory, run
-from epinomics.models.sectors.observations.population import Country
+from epinomics.models.sectors.calibration.fatality import with_deaths
+from epinomics.models.sectors.calibration.transmission import TransmissionFit
+from epinomics.models.sectors.dynamics import Trajectory, run
 from epinomics.models.sectors.policies import Plan, checked_plans
 from epinomics.models.sectors.settings import Settings
 
 
 @dataclass(frozen=True)
 class Simulation:
-    """Each policy's plan, with demand as refitted, and its trajectory at the best fit."""
+    """Each policy's plan, with demand as refitted, and its trajectory at the central fit."""
 
     settings: Settings
     calibration: Calibration
@@ -31,10 +32,16 @@ def simulate_plans(
 ) -> Simulation:
     """Run the plans of some of the policies in `settings`."""
     plans = {name: calibration.adjusted(plan) for name, plan in plans.items()}
-    trajectories = run_plans(calibration.context.country, plans, calibration.fit.rates)
+    trajectories = run_plans(calibration, plans, calibration.fit)
     return Simulation(settings, calibration, plans, trajectories)
 
 
-def run_plans(country: Country, plans: dict[str, Plan], rates: Rates) -> dict[str, Trajectory]:
-    """Each plan's trajectory under these rates."""
-    return {name: run(country, plan, rates) for name, plan in plans.items()}
+def run_plans(
+    calibration: Calibration, plans: dict[str, Plan], fit: TransmissionFit
+) -> dict[str, Trajectory]:
+    """Each plan's trajectory under this fit. All have the same fatality."""
+    context, fatality = calibration.context, calibration.fatality_under(fit)
+    return {
+        name: with_deaths(context, run(context.country, plan, fit.rates), fatality)
+        for name, plan in plans.items()
+    }

@@ -1,14 +1,16 @@
-"""What all policies share: transmission fitted to cases, and demand refitted to GDP."""
+"""What all policies share: transmission fitted to cases, fatality to deaths, and demand to GDP."""
 
 from dataclasses import dataclass
 
 from epinomics.models.sectors.calibration.demand import DemandRefit, refit_demand
+from epinomics.models.sectors.calibration.fatality import FEWEST_DEATHS, Fatality, fit_fatality
 from epinomics.models.sectors.calibration.transmission import (
     TransmissionFit,
     fit_transmission,
     rival_fits,
 )
 from epinomics.models.sectors.context import Context
+from epinomics.models.sectors.dynamics import run
 from epinomics.models.sectors.policies import Plan, plan_of
 from epinomics.support.messages import warn
 from epinomics.support.wording import listing
@@ -18,19 +20,30 @@ _POOR_FIT = 0.7
 
 @dataclass(frozen=True)
 class Calibration:
-    """The fitted model. `fit` is the best, and was made under `fitted_plan`."""
+    """The fitted model. `fit` is the central one, and was made under `fitted_plan`.
+
+    `in_force` is that plan with demand as it was last refitted.
+    """
 
     context: Context
     fit: TransmissionFit
     fitted_plan: Plan
+    in_force: Plan
+    fatality: Fatality
     demand: DemandRefit | None = None
 
     def adjusted(self, plan: Plan) -> Plan:
         """The plan with demand as refitted."""
         return self.demand.applied_to(plan) if self.demand else plan
 
+    def fatality_under(self, fit: TransmissionFit) -> Fatality:
+        """Each fit has its own, so that all agree with the recorded deaths."""
+        if fit is self.fit or not self.fatality.weeks:
+            return self.fatality
+        return fit_fatality(self.context, run(self.context.country, self.in_force, fit.rates))
+
     def range_of_fits(self) -> list[TransmissionFit]:
-        """The best fit, then those that total cases cannot tell from it. Each call fits them."""
+        """The central fit, then those that total cases cannot tell from it. Each call fits them."""
         return [self.fit, *rival_fits(self.context, self.fitted_plan, self.fit)]
 
 
@@ -55,4 +68,12 @@ def calibrate(context: Context) -> Calibration:
             "Even with no fall in demand the model's GDP misses the record, by these points: "
             f"{listing(misses, 8)}. Closures bind, and output cannot rise above its trend."
         )
-    return Calibration(context, fit, plan, demand)
+    in_force = demand.applied_to(given) if demand else given
+    fatality = fit_fatality(context, run(context.country, in_force, fit.rates))
+    if context.settings.deaths.fatality == "fitted" and not fatality.weeks:
+        warn(
+            f"deaths.fatality needs at least {FEWEST_DEATHS} deaths in the table 'deaths', in "
+            "weeks in which the model tracks the cases. A dataset's deaths serve only with its "
+            "own cases. The rates in the table 'people' are used as they are."
+        )
+    return Calibration(context, fit, plan, in_force, fatality, demand)

@@ -84,11 +84,11 @@ class _Fitter:
             weights=np.isfinite(cases) @ observations.members,
             infections=np.nansum(cases, axis=1) / self.country.detected,
         )
-        options, industries = context.settings.fit, context.population.industries
+        contacts, industries = context.population.contacts, context.population.industries
         mean = np.average(industries["contacts"], weights=industries["jobs"] + 1e-300)
         self.contacts = np.append(
             ratio(industries["contacts"].to_numpy(), mean),
-            [options.pupil_contacts, options.retiree_contacts],
+            [contacts.pupil_contacts, contacts.retiree_contacts],
         )
 
     def from_totals(self, parameters: Aggregate, elasticity: float) -> Rates:
@@ -193,7 +193,8 @@ def fit_transmission(context: Context, plan: Plan) -> TransmissionFit:
         for rate in (1.2, 3.5)
         for weight in (0.1, 0.6)
     ]
-    fits = [fitter.fit_totals(s, options.sector_weight, options.density_elasticity) for s in starts]
+    given = context.population.contacts.sector_weight
+    fits = [fitter.fit_totals(start, given, options.density_elasticity) for start in starts]
     best = max(fits, key=lambda fit: fit.r_squared)
     if options.by_industry and (has_series := _sectors_with_series(context)).any():
         assert best.aggregate is not None
@@ -208,12 +209,17 @@ def rival_fits(context: Context, plan: Plan, best: TransmissionFit) -> list[Tran
     if best.aggregate is None:
         return []
     fitter, options, rivals = _Fitter(context, plan), context.settings.fit, []
+    least = best.r_squared - options.tolerance
+    if options.sector_weight is None and context.population.contacts.sector_weight is not None:
+        # The contacts' weight need not fit best, and a worse fit must not widen the range.
+        free = fitter.fit_totals(best.aggregate, None, options.density_elasticity)
+        least = max(least, free.r_squared - options.tolerance)
     for elasticity in (options.density_elasticity, *options.other_elasticities):
         start = best.aggregate
         for weight in _SECTOR_WEIGHTS if options.sector_weight is None else [options.sector_weight]:
             fit = fitter.fit_totals(start, weight, elasticity)
             start = fit.aggregate or start
-            if fit.r_squared >= best.r_squared - options.tolerance:
+            if fit.r_squared >= least:
                 rivals.append(fit)
     return rivals
 

@@ -1,4 +1,4 @@
-"""What was observed, by week: cases, the neighbours' epidemics, and GDP."""
+"""What was observed, by week: cases, deaths, the neighbours' epidemics, and GDP."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -30,6 +30,8 @@ class Observations:
     cases: Floats  # (week, series)
     counted: Floats  # (week, series): `cases` without the weeks that were filled in
     abroad: Floats  # (week, neighbour)
+    deaths: Floats  # (week,): residents', or NaN
+    known_weeks: int  # The cases end after so many weeks.
     fitted_weeks: int  # So many of the first weeks are used for the fit,
     followed_weeks: int  # and so many for observed levels of distancing.
     gdp: "pd.Series[float]"  # By quarter, in percent from its trend.
@@ -84,11 +86,23 @@ def read_observations(settings: Settings, population: Population, tables: Tables
         cases=cases,
         counted=counted,
         abroad=abroad,
+        deaths=_deaths(settings, tables, weeks),
+        known_weeks=known,
         fitted_weeks=fitted,
         followed_weeks=min(last, known),
         gdp=gdp,
         trend_pct=trend,
     )
+
+
+def _deaths(settings: Settings, tables: Tables, weeks: pd.DatetimeIndex) -> Floats:
+    """Recorded deaths by week. A dataset's say nothing of other cases than its own."""
+    table = tables.get("deaths")
+    if table is None or ("dataset" in table.attrs and "dataset" not in tables["cases"].attrs):
+        return np.full(len(weeks), np.nan)
+    table = table.assign(residence="residents")
+    _, (weekly,) = weekly_series(table, ["residence"], weeks, settings.cases, "deaths")
+    return np.where(weekly.guessed, np.nan, weekly.new)
 
 
 def _members(series: pd.DataFrame, population: Population) -> Floats:

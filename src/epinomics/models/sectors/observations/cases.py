@@ -1,4 +1,4 @@
-"""Tables of cases become weekly series, with every repair reported."""
+"""Tables of cases or deaths become weekly series, with every repair reported."""
 
 import numpy as np
 import pandas as pd
@@ -17,21 +17,25 @@ _LATE_DAYS = 14
 
 
 def weekly_series(
-    table: pd.DataFrame, keys: list[str], weeks: pd.DatetimeIndex, counting: Counting
+    table: pd.DataFrame,
+    keys: list[str],
+    weeks: pd.DatetimeIndex,
+    counting: Counting,
+    what: str = "cases",
 ) -> tuple[pd.DataFrame, list[Weekly]]:
-    """Each combination of the `keys`, in a table indexed by its name, and its cases by week."""
-    require_counts(table, "cases")
+    """Each combination of the `keys`, in a table indexed by its name, and its counts by week."""
+    require_counts(table, what)
     combinations = table.groupby(keys)
     labels = table[keys].drop_duplicates().sort_values(keys)
     names = _names(labels)
     named = table.assign(series=np.array(names)[combinations.ngroup().to_numpy()])
     rules = Rules(both="fuller", absent_days=counting.absent_days)
-    counts = read_counts(named, "cases", names, rules, by="series")
+    counts = read_counts(named, what, names, rules, by="series")
     counts.refuse_unusable()
     refuse(
         [
-            f"{counts.source} has no counts for {name}. Put them in a column 'new_cases' or "
-            "'cumulative_cases', or give your header for it in reading.columns."
+            f"{counts.source} has no counts for {name}. Put them in a column 'new_{what}' or "
+            f"'cumulative_{what}', or give your header for it in reading.columns."
             for name in names
             if name not in counts.series
         ]

@@ -50,6 +50,7 @@ def with_lockdown_shocks(
     table = industries.fillna(UNSHOCKED).assign(
         contacts=contacts.fillna(contacts.mean() if contacts.any() else 1.0),
         given_open=industries["open"].fillna(1),
+        **given.filter(["borrowed"]),
     )
     if (options.limits, options.demand) != ("table", "table"):
         if not {"short_time_work", "locked_down"} <= set(given.columns):

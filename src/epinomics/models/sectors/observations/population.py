@@ -10,12 +10,18 @@ from epinomics.economy.input_output import Industries
 from epinomics.epidemic.fatality import fatality_between
 from epinomics.epidemic.weekly_sir import infectious_profile
 from epinomics.errors import InputError
+from epinomics.models.sectors.observations.contacts import (
+    Contacts,
+    daily_contacts,
+    relative_contacts,
+    sociability,
+)
 from epinomics.models.sectors.observations.industries import (
     UNSHOCKED,
     read_economy,
     with_lockdown_shocks,
 )
-from epinomics.models.sectors.settings import Settings
+from epinomics.models.sectors.settings import Disease, Settings
 from epinomics.support.arrays import Flags, Floats, Integers
 from epinomics.support.messages import warn
 from epinomics.support.wording import listing
@@ -40,10 +46,12 @@ class Country(NamedTuple):
     home: Integers  # (group,): a neighbour's position, or RESIDENT
     fatality: Floats  # (group,): deaths per infection
     working_day: Floats  # (group,): the share of `time_at_work` that is spent in the sector
+    sociability: Floats  # (group,): contacts in an hour of social life, against a worker's
     sector_people: Floats  # (sector,)
     neighbours: Floats  # (neighbour,): populations
     profile: Floats  # The share of a week's cases that are still infectious after each week.
     time_at_work: float  # Epsilon.
+    contacts_replaced: float  # The share of time lost in a sector that goes into social life.
     detected: float  # The share of infections that are counted as cases.
 
 
@@ -54,6 +62,7 @@ class Population:
     country: Country
     industries: pd.DataFrame
     neighbours: list[str]
+    contacts: Contacts
 
     @property
     def sectors(self) -> list[str]:
@@ -142,22 +151,34 @@ def read_population(settings: Settings, tables: Tables) -> Population:
         ]
     )
     by_age = people["group"].map(lambda group: fatality_between(*_AGES.get(group, _WORKING_AGES)))
-    disease = settings.disease
+    disease, daily = settings.disease, daily_contacts(settings, tables)
+    moved = disease.time_at_work != Disease().time_at_work
+    if moved and daily is not None and not (disease.contacts_replaced or neighbours):
+        warn(
+            "disease.time_at_work has no effect: the table 'contacts' gives the shares, and "
+            "disease.contacts_replaced is 0. To change the share at work, set fit.sector_weight."
+        )
+    working_day = np.array([_WORKING_DAY.get(group, 1.0) for group in people["group"]])
     country = Country(
         economy=economy,
         people=size,
         sector=sector,
         home=home,
         fatality=people.get("fatality_rate", by_age).fillna(by_age).to_numpy(copy=True),
-        working_day=np.array([_WORKING_DAY.get(group, 1.0) for group in people["group"]]),
+        working_day=working_day,
+        sociability=sociability(daily, people["group"], disease.time_at_work, working_day),
         sector_people=sector_people,
         neighbours=populations,
         profile=infectious_profile(disease.infectious_days),
         time_at_work=disease.time_at_work,
+        contacts_replaced=disease.contacts_replaced,
         detected=1 - disease.undetected_share,
     )
     return Population(
-        country, with_lockdown_shocks(settings, industries, given, economy), neighbours
+        country,
+        with_lockdown_shocks(settings, industries, given, economy),
+        neighbours,
+        relative_contacts(settings, daily, _WORKING_DAY["retirees"]),
     )
 
 

@@ -115,7 +115,10 @@ def _with_optimum(
     settings, name = context.settings, "optimum"
     while name in settings.policies:
         name = f"new-{name}"
-    policy, codes = Policy(based_on=options.policy), context.population.industries["industry"]
+    policy = Policy(
+        based_on=options.policy, description="The openings and telework that were found."
+    )
+    codes = context.population.industries["industry"]
     for code, share_open, share_at_home in zip(
         codes, opened.tolist(), at_home.tolist(), strict=True
     ):

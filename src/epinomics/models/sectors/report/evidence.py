@@ -1,4 +1,4 @@
-"""The model against observed cases and GDP (Figure 1 and Table 2), and its parameters."""
+"""The model against observed cases, deaths and GDP (Figure 1 and Table 2), and its parameters."""
 
 from dataclasses import replace
 
@@ -35,13 +35,7 @@ def cases(view: SectorsView) -> Section:
         Chart("fit-cases", "The weeks that were fitted", "", lambda: total(fitted), wide=not later)
     ]
     if later:
-        until = domestic.loc[domestic["use"] != "projected", "date"].max() + pd.Timedelta(days=6)
-        caption = (
-            f"Where a policy's distancing is 'observed', it is set to give the cases up to "
-            f"{until.day} {until:%B %Y}, so agreement there is no test."
-        )
-        if (domestic["use"] == "projected").any():
-            caption += " After that the model is on its own."
+        caption = _beyond_the_fit(view, domestic[domestic["in_total"]])
         if domestic.groupby("date").size().nunique() > 1:
             caption += " Each week, both lines count only the groups that have a record."
         blocks.append(Chart("record-cases", "The whole record", caption, lambda: total(domestic)))
@@ -62,6 +56,64 @@ def cases(view: SectorsView) -> Section:
     )
 
 
+def _beyond_the_fit(view: SectorsView, rows: pd.DataFrame) -> str:
+    """Where agreement is no test, and how far out the model is once it is on its own."""
+    fit = view.summary["fit"]
+    guided = view.summary.get("record", {}).get("guided_weeks", fit["followed_weeks"])
+    until = view.end_of_week(guided)
+    caption = f"The model is fitted to the cases, or follows them, up to {until}. That is no test."
+    free = rows[rows["date"] >= view.weeks[0] + pd.Timedelta(weeks=guided)]
+    sums = free.groupby("date")[_SERIES].sum().query("observed > 0")
+    if len(sums):
+        error = (sums["model"] / sums["observed"] - 1).abs().median()
+        caption += f" After that it is on its own, with a median weekly error of {error:.0%}."
+    return caption
+
+
+def deaths(view: SectorsView) -> list[Section]:
+    """Residents' modelled and recorded deaths, if there is a record."""
+    table = view.tables.get("deaths")
+    if table is None or table["observed"].isna().all():
+        return []
+    fitted = view.fitted_deaths.dropna(subset="observed")
+    later, policy = (
+        table.drop(fitted.index).dropna(subset="observed"),
+        view.settings["fit"]["policy"],
+    )
+
+    def totals(rows: pd.DataFrame) -> str:
+        return f"{rows['model'].sum():,.0f} deaths against {rows['observed'].sum():,.0f} recorded"
+
+    def draw() -> Drawing:
+        return lines(
+            inline(_long(table, ["date"])), "value", "Deaths", "series", _SERIES, dashed=True
+        )
+
+    blocks: list[Chart | Table] = [
+        Chart("fit-deaths", "Residents' deaths by week", "", draw, wide=fitted.empty)
+    ]
+    text = f"Under '{policy}', residents have {totals(later)}. Fatality is not fitted to them."
+    if len(fitted):
+        text = (
+            f"Under '{policy}', residents have {totals(fitted)} up to "
+            f"{view.end_of_week(len(view.fitted_deaths))}. Fatality is fitted to those weeks, so "
+            "that is in sample."
+        )
+        if len(later):
+            text += f" After that it is held, and they have {totals(later)}."
+        scale = inline(table[["date", "fatality_scale"]].assign(series="scale"))
+        blocks.append(
+            Chart(
+                "fatality",
+                "Fatality, against the rates by age",
+                "It stands for all that moves deaths per case: who is infected, how many are "
+                "detected, treatment, and errors in the model's cases. Every policy has the same.",
+                lambda: lines(scale, "fatality_scale", "Times the rates", "series", ["scale"]),
+            )
+        )
+    return [Section("The model against recorded deaths", text, blocks)]
+
+
 def gdp(view: SectorsView) -> Section:
     """Modelled and observed GDP by quarter, and each policy's growth (Table 2)."""
     table, policy = view.tables["quarters"], view.settings["fit"]["policy"]
@@ -72,7 +124,7 @@ def gdp(view: SectorsView) -> Section:
     if len(residuals := (quarters["model"] - quarters["observed"]).dropna()):
         error = (residuals**2).mean() ** 0.5
         text = f"Under '{policy}', the root mean squared error is {error:.1f} points."
-        if view.settings["economy"]["refit_demand"]:
+        if view.demand_is_fitted:
             text += " Demand was fitted to these quarters, so that is in sample."
         rows, axis = _long(quarters, ["date"]), "% from its trend"
         blocks.append(
@@ -107,7 +159,8 @@ def transmission(view: SectorsView) -> Section:
         columns[name] = (heading, ".2f")
         if f"{name}_error" in table:
             columns[f"{name}_error"] = ("Standard error", ".2g")
-    caption = "Only a common scale and the weight of work are fitted. The rest follows contacts."
+    fitted = " and the weight of work are" if fit.get("shares", "cases") == "cases" else " is"
+    caption = f"Only a common scale{fitted} fitted. The rest follows contacts, or the scenario."
     if fit["method"] != "totals":
         caption = (
             "Errors treat the weeks as independent, so they are too small. Where there is none, "
@@ -123,11 +176,11 @@ def transmission(view: SectorsView) -> Section:
             "r_squared": ("R-squared", ".3f"),
         }
         fits = view.tables["calibrations"]
-        caption = "The first is the best fit at the elasticity given (fit.density_elasticity)."
+        caption = "The first is the central fit."
         blocks.append(Table.of("The calibrations", fits, columns, caption, True))
     return Section(
         "Where people are infected",
-        f"At the best fit, {fit['sector_share_pct']:.0f}% of infections are caught at work, at "
-        "school or among retirees.",
+        f"At the central fit, {fit['sector_share_pct']:.0f}% of the fitted weeks' infections are "
+        "caught at work, at school or among retirees.",
         blocks,
     )

@@ -108,7 +108,7 @@ def lockdown(view: SectorsView) -> Section:
         "Once a full lockdown has worked through the supply chains, GDP is "
         f"{-view.summary['lockdown_gdp_pct']:z.1f}% lower."
     )
-    if view.settings["economy"]["refit_demand"]:
+    if view.demand_is_fitted:
         text += " That is with the shocks as given, before demand is refitted."
     return Section(
         "A week of lockdown",

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from datetime import date
 
+from epinomics.models.sectors.report.answer import comparison
 from epinomics.models.sectors.report.view import SectorsView
 from epinomics.report.charts import curve, dots, inline
 from epinomics.report.page import Chart, Section, Table
@@ -27,8 +28,9 @@ def answer(view: SectorsView) -> str:
         notes += (
             f" Once the best policy ends, cases {may}reach {amount(optimum['later_peak_cases'])}."
         )
-    if (extra := view.outcomes["extra_deaths"][optimum["policy"]]) >= 2:
-        notes += f" Deaths are not capped, and at the best fit it has {amount(extra)} more."
+    notes += (
+        f" Deaths are not capped. Over the whole timeline, {comparison(view, optimum['policy'])}"
+    )
     period = f"{count(optimum['weeks'], 'week')} from {start.day} {start:%B %Y}"
     return (
         f"To keep active cases under {amount(optimum['cap'])} for {period}{robust}, the best "
@@ -48,8 +50,8 @@ def sections(view: SectorsView) -> list[Section]:
     )
     if optimum["calibrations"] > 1:
         text += (
-            f" It holds under all {optimum['calibrations']} calibrations that fit, so at the best "
-            "fit cases may stay well below it (optimize.robust)."
+            f" It holds under all {optimum['calibrations']} calibrations that fit, so at the "
+            "central fit cases may stay well below it (optimize.robust)."
         )
     text += (
         " Telework goes no higher than in a lockdown. The search is local, and cases may rise once "

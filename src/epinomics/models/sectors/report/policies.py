@@ -5,19 +5,36 @@ from functools import partial
 
 import pandas as pd
 
+from epinomics.models.sectors.report.answer import price_of_lives, spans_zero
 from epinomics.models.sectors.report.view import SectorsView
 from epinomics.report.charts import COLOURS, bars, inline, lines
 from epinomics.report.intervals import banded, intervals, with_band
-from epinomics.report.outcomes import policy_charts
+from epinomics.report.outcomes import GDP_COLUMNS, policy_charts
 from epinomics.report.page import Chart, Drawing, Section, Table
+from epinomics.support.wording import count
 
 _CASES = "Detected active cases"
 
 
+def overview(view: SectorsView) -> Table:
+    """The leading policies' outcomes."""
+    table = view.outcomes.loc[view.leading].reset_index()
+    columns = {"policy": ("Policy", ""), "deaths": ("Deaths", ",.0f")}
+    caption = "Output is lost against no epidemic, over the whole period. Cases are those detected."
+    if view.ranged:
+        columns |= {"deaths_low": ("At least", ",.0f"), "deaths_high": ("At most", ",.0f")}
+        caption += f" {view.range_note}"
+    if rest := len(view.policies) - len(table):
+        caption += f" The report has {count(rest, 'more policy', 'more policies')}, by question."
+    columns |= {"gdp_loss_pct": GDP_COLUMNS["gdp_loss_pct"], "peak_cases": ("Peak cases", ",.0f")}
+    return Table.of("Policies compared", table, columns, caption)
+
+
 def compared(view: SectorsView) -> Section:
-    """Deaths and GDP, and what each policy adds to the one that it is based on."""
-    table = view.outcomes
-    charts = policy_charts(view.summary, "GDP over the whole period.")
+    """The leading policies' deaths and output, and what every policy changes."""
+    table = view.outcomes.loc[view.leading]
+    leading = view.summary | {"policies": {n: view.summary["policies"][n] for n in view.leading}}
+    charts = policy_charts(leading, "GDP over the whole period.")
     if view.ranged:
         deaths = table[["deaths_low", "deaths", "deaths_high"]]
         deaths = deaths.set_axis(["low", "value", "high"], axis="columns")
@@ -25,26 +42,39 @@ def compared(view: SectorsView) -> Section:
             charts[0], caption=view.range_note, draw=lambda: intervals(deaths, "Deaths")
         )
     if len(table) > len(COLOURS):
-        charts[1] = replace(charts[1], draw=lambda: bars(table["income_loss_pct"], "GDP lost, %"))
-    rows = table[table.index != table["against"]].reset_index()
+        axis = GDP_COLUMNS["gdp_loss_pct"][0]
+        charts[1] = replace(charts[1], draw=lambda: bars(table["gdp_loss_pct"], axis))
+    every = _changes(view, view.policies, "Every policy in one table")
+    return Section(
+        "Lives and income", "", [*charts, *(replace(t, file="changes", folded=True) for t in every)]
+    )
+
+
+def _changes(view: SectorsView, names: list[str], title: str) -> list[Table]:
+    """What each of these adds to the policy that it is based on. The baseline adds nothing."""
+    table, described = view.outcomes, view.settings["policies"]
+    rows = table.loc[[name for name in names if name != view.policies[0]]].reset_index()
     if rows.empty:
-        return Section("Lives and income", "", [*charts])
+        return []
+    rows["extra_output"] = rows["gdp_loss_pct"] - rows["against"].map(table["gdp_loss_pct"])
+    rows["price"] = [price_of_lives(view, name) for name in rows["policy"]]
     columns = {
         "policy": ("Policy", ""),
         "against": ("Against", ""),
         "extra_deaths": ("Extra deaths", "+,.0f"),
         "extra_deaths_low": ("At least", "+,.0f"),
         "extra_deaths_high": ("At most", "+,.0f"),
-        "extra_loss_pct": ("Extra GDP lost, points", "+.2f"),
+        "extra_output": ("Extra output lost, % of a year's GDP", "+.2f"),
     }
     if not view.ranged:
         del columns["extra_deaths_low"], columns["extra_deaths_high"]
-    unsure = rows["policy"][(rows["extra_deaths_low"] < -0.5) & (rows["extra_deaths_high"] > 0.5)]
     caption = "Each is set against the policy that it is based on, or else the baseline."
-    if len(unsure):
+    if any(map(spans_zero, rows["extra_deaths_low"], rows["extra_deaths_high"])):
         caption += " Where a range spans zero, the cases cannot tell whether it saves lives."
-    changes = Table.of("What each policy changes", rows, columns, caption)
-    return Section("Lives and income", "", [*charts, replace(changes, file="changes")])
+    if rows["price"].any():
+        columns["price"] = ("The safer of the two costs", "")
+    notes = {name: described[name].get("description", "") for name in rows["policy"]}
+    return [replace(Table.of(title, rows, columns, caption), notes=notes)]
 
 
 def _curve(view: SectorsView, policies: list[str], column: str) -> Drawing:
@@ -58,23 +88,22 @@ def _curve(view: SectorsView, policies: list[str], column: str) -> Drawing:
 
 
 def by_topic(view: SectorsView) -> list[Section]:
-    """A pair of charts per topic, each with the policy that its policies are based on."""
-    sections: list[Section] = []
-    note = "A hidden curve lies under another."
-    if view.ranged:
-        note = f"At the best fit. {note}"
+    """A table and a pair of charts per topic. The charts also show its policies' parents."""
+    sections, pairs = [], 0
+    note = f"{'At the central fit. ' if view.ranged else ''}A hidden curve lies under another."
     for topic, rows in view.outcomes.groupby("topic", sort=False):
-        parents = [name for name in rows["based_on"] if name in view.policies]
-        names = list(dict.fromkeys([*rows.index, *parents] if topic else rows.index))
-        names.sort(key=view.policies.index)
+        blocks: list[Chart | Table] = [*_changes(view, rows.index.tolist(), "What each changes")]
+        parents = set(rows["based_on"].drop(view.policies[0], errors="ignore")) & {*view.policies}
+        names = sorted({*rows.index, *(parents if topic else ())}, key=view.policies.index)
         for first in range(0, len(names), len(COLOURS)):
             draw = partial(_curve, view, names[first : first + len(COLOURS)])
-            end = f"-{len(sections) + 1}" if sections else ""
-            charts: list[Chart | Table] = [
-                Chart(f"cases{end}", "Active cases", "", partial(draw, "active_cases")),
+            pairs += 1
+            end = f"-{pairs}" if pairs > 1 else ""
+            blocks += [
+                Chart(f"cases{end}", "Active cases", note, partial(draw, "active_cases")),
                 Chart(f"gdp{end}", "Weekly GDP", "", partial(draw, "gdp_change_pct")),
             ]
-            sections.append(Section(str(topic or "Week by week"), "" if sections else note, charts))
+        sections.append(Section(str(topic or "Week by week"), "", blocks))
     return sections
 
 
@@ -85,7 +114,7 @@ def spread(view: SectorsView) -> list[Section]:
 
     def draw() -> Drawing:
         weekly: pd.DataFrame = view.tables["weekly"].filter(regex="policy|date|active_cases")
-        data, labels = inline(weekly.assign(fit="best fit")), ["best fit"]
+        data, labels = inline(weekly.assign(fit="central fit")), ["central fit"]
         curves = lines(
             data, "active_cases", _CASES, "fit", labels, choose=("policy", view.policies)
         )

@@ -32,6 +32,9 @@ class Disease(Section):
     """Theta: the share of infections that have no symptoms and are never counted."""
     time_at_work: Annotated[Number, Field(gt=0, lt=1)] = 0.7
     """Epsilon: the share of contacts that are at work or school, for those who are there."""
+    contacts_replaced: Share = 1.0
+    """The share of the time lost at work or school that goes into social life instead. At 0, the
+    contacts are simply lost."""
     untested: Annotated[list[Share], Field(min_length=2, max_length=2)] = Field(default=[0.2, 1.0])
     """The share of their days that cases with symptoms, and without, go on mixing at work."""
     tested_weekly: Annotated[list[Share], Field(min_length=2, max_length=2)] = Field(
@@ -42,6 +45,17 @@ class Disease(Section):
     def mixing(self, shares: list[float]) -> float:
         """The bracket of eq. 8: the share of all the infectious who go on mixing at work."""
         return (1 - self.undetected_share) * shares[0] + self.undetected_share * shares[1]
+
+
+class Deaths(Section):
+    """How infections become deaths."""
+
+    delay_days: Annotated[Number, Field(ge=7, le=180)] | None = None
+    """Mean days from infection to death. By default people die as they stop being infectious."""
+    fatality: Literal["table", "fitted"] = "table"
+    """The rates in the table `people`, or those times a scale "fitted" to the table `deaths`."""
+    drift: Annotated[Number, Field(ge=0.001, le=2)] = 0.15
+    """The standard deviation of a week's change in the log of that scale."""
 
 
 class Economy(Section):
@@ -81,18 +95,22 @@ class Fit(Section):
     """"observed" levels follow cases until this day, and then hold. By default the last."""
     by_industry: bool = True
     """Fit three parameters for each industry, if `cases` has a column `group`."""
+    shares: Literal["cases", "contacts"] = "cases"
+    """With totals: whether the weight of work and school is the one that best fits the "cases", or
+    that in the table "contacts". Either way, results have a range over it."""
     sector_weight: Share | None = None
-    """With totals: the weight of work and school in normal transmission. By default a range."""
+    """With totals: that weight in normal transmission, fixed in place of both and of the range."""
     density_elasticity: Elasticity = 1.0
     """With totals: chi, by which transmission at work rises with the share on site."""
     other_elasticities: list[Elasticity] = Field(default=[0.0, 2.0])
     """Further values of it for the range."""
     tolerance: Share = 0.03
     """The range has every calibration whose R-squared is within this of the best."""
-    pupil_contacts: Positive = 1.0
-    """With totals: contacts at school, against the mean industry's."""
-    retiree_contacts: Positive = 0.5
-    """With totals: contacts among retirees, against the mean industry's."""
+    pupil_contacts: Positive | None = None
+    """With totals: contacts at school, against the mean industry's. By default 1, or as in the
+    table `contacts` if that is used."""
+    retiree_contacts: Positive | None = None
+    """With totals: the same among retirees. By default 0.5, or as in that table."""
 
 
 class Optimize(Period):
@@ -107,7 +125,7 @@ class Optimize(Period):
     keep_open: Names | None = None
     """Industries that may not be closed."""
     robust: bool = True
-    """The cap must hold across the range of calibrations, not only at the best fit."""
+    """The cap must hold across the range of calibrations, not only at the central fit."""
 
 
 class Settings(PolicyScenario):
@@ -116,6 +134,7 @@ class Settings(PolicyScenario):
     timeline: Timeline = Timeline()
     cases: Counting = Counting()
     disease: Disease = Disease()
+    deaths: Deaths = Deaths()
     economy: Economy = Economy()
     lockdown: Lockdown = Lockdown()
     fit: Fit = Fit()

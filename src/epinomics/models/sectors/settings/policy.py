@@ -118,7 +118,8 @@ class Policy(BasePolicy):
     """A policy to simulate. With no keys, nothing is done."""
 
     topic: str | None = None
-    """The report draws policies with the same topic together."""
+    """The question that it answers. The report groups policies by it, and leads with the
+    baseline's group."""
     closures: list[Closure] = Field(default_factory=list)
     """Such as [{ start = 2020-03-23, industries = ["I"], open = 0.25 }]."""
     schools: list[Schools] = Field(default_factory=list)
