@@ -66,6 +66,12 @@ def test_gdp_that_cannot_be_fitted_leaves_europes_share(data, change, words):
     assert pd.Series([warnings]).str.contains(f"(?s){words}.*as fitted to Europe").all()
 
 
+def test_two_spellings_of_a_place_are_one_series(data):
+    usual = checked(data, **FITTED)[0].gdp.losses
+    data["gdp"].loc[[4, 36], "place"] = "ALDMERE"
+    pd.testing.assert_frame_equal(checked(data, **FITTED)[0].gdp.losses, usual)
+
+
 def test_gdp_with_no_trend_is_refused_only_if_it_is_used(data):
     data["gdp"] = data["gdp"].query("quarter > '2030-09-01'")
     assert checked(data)[0].closed_share == 1

@@ -72,7 +72,11 @@ def _recorded(
 ) -> RecordedGdp:
     days, first = observations.days, observations.reported.days[0]
     members = places.select_known(table["place"].unique().tolist(), source_of(table))
-    members = {name: regions for name, regions in members.items() if places.inside[regions].any()}
+    # Two names for the same regions, such as a code and a name, are one series.
+    first_names = {regions.tobytes(): name for name, regions in reversed(members.items())}
+    names = {name: first_names[regions.tobytes()] for name, regions in members.items()}
+    table = table.assign(place=table["place"].replace(names))
+    members = {n: members[n] for n in names.values() if places.inside[members[n]].any()}
     # A table that ends before the epidemic has no gaps, and perhaps no trend to find them by.
     last = table.groupby("place")["quarter"].max()
     gaps = {
