@@ -16,11 +16,11 @@ DATES = pd.date_range("2031-03-01", periods=3000, unit="s")
 
 
 class Closure(NamedTuple):
-    """It stops the moves of days `first` to `stop` - 1."""
+    """It stops the moves of days `first` to `stop` - 1, or for ever if `stop` is None."""
 
     announced: int
     first: int
-    stop: int
+    stop: int | None
     strength: float = 1.0
     places: np.ndarray = EVERYWHERE
 
@@ -30,7 +30,8 @@ def plan(*closures, overlap="strictest"):
     for number, (announced, first, stop, strength, places) in enumerate(closures):
         quarantine = Quarantine(
             start=DATES[first].date(),
-            days=stop - first,
+            days=stop and stop - first,
+            permanent=stop is None,
             strength=strength,
             notice_days=first - announced,
         )

@@ -76,6 +76,11 @@ class Mobility:
         return self.attraction - self.discount * self.connectivity
 
     @property
+    def confined_for_ever(self) -> Floats:
+        """Eq. 8: the inclusive values when nobody will ever move again. Shape (place,)."""
+        return np.asarray(np.log(self.stays) / (1 - self.discount))
+
+    @property
     def ease(self) -> Floats:
         """Eq. 17: tau to the power -theta, with 1 for staying. Shape (origin, destination)."""
         odds = (self.moves + np.diag(self.stays)) / self.stays[:, None]

@@ -88,10 +88,12 @@ def _main_part(shape: Any) -> Any:
     return shapely.multipolygons(parts[2 * sizes[group] >= sizes.max()])
 
 
-def centres(shapes: Any) -> tuple[Floats, Floats]:
-    """The latitude and longitude of the centre of each outline's main part."""
+def centres(shapes: Any, *, of_box: bool = False) -> tuple[Floats, Floats]:
+    """The latitude and longitude of the centre of each outline's main part, or of its box."""
     main = [_main_part(_unbroken(shape)) for shape in shapes]
-    east, north = shapely.get_coordinates(shapely.centroid(main)).T
+    east, north = shapely.get_coordinates(
+        shapely.centroid(shapely.envelope(main) if of_box else main)
+    ).T
     return north, np.where((east < -180) | (east > 360), east % 360, east)
 
 

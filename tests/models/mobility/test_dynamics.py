@@ -38,6 +38,30 @@ def test_a_permanent_quarantine_costs_what_equation_8_says():
     np.testing.assert_allclose(ours, [expected, 0], atol=1e-8)
 
 
+@pytest.mark.parametrize(("announced", "first"), [(0, 0), (5, 5), (2, 9)])
+def test_a_permanent_quarantine_outlasts_the_timeline(announced, first):
+    """After 900 days the discount leaves nothing, so that many stand for ever."""
+    short, long = (toy(fatality_rate=0, days=days)[0] for days in (20, 900))
+    ours, usual = run_plans(short, [plan(Closure(announced, first, None)), plan()])
+    theirs = run_plans(long, [plan(Closure(announced, first, 900))])[0]
+    assert ours.mobility_lost == pytest.approx(theirs.mobility_lost)
+    np.testing.assert_allclose(ours.people, theirs.people[:20], atol=1e-6)
+    assert usual.mobility_lost == pytest.approx(0, abs=1e-12)
+
+
+def test_places_that_stay_cut_off_can_have_no_second_wave():
+    country, _ = toy(days=400)
+    runs = run_plans(country, [plan(Closure(0, 0, stop)) for stop in (None, 400)])
+    assert [run.unfinished for run in runs] == [False, True]
+
+
+def test_output_lost_is_equation_8_for_the_days_of_a_quarantine():
+    country, _ = toy(fatality_rate=0, days=200)
+    ours = run_plans(country, [plan(Closure(0, 0, 73))])[0].gdp_loss_pct(Welfare())
+    daily = -100 / 3.3 * np.average(np.log(country.mobility.stays), weights=country.people)
+    assert ours == pytest.approx(daily * 73 / 365)
+
+
 def assert_as_in_levels(seed, policy, closures):
     country, log_ease = toy(seed, days=500)
     ours = run_plans(country, [plan(Closure(3, 9, 40, 0.5)), policy, plan()])[1]

@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 import shapely
 from hypothesis import given
@@ -256,8 +257,8 @@ def test_fitted_trade_recovers_the_demos_gravity_and_keeps_its_factors(demo, tmp
     np.testing.assert_allclose(
         fitted.tables["gravity"].query("term == 'log_distance'")["estimate"], -1, atol=2e-3
     )
-    assert fitted.summary["policies"]["actual"] == pytest.approx(
-        demo.summary["policies"]["actual"], rel=1e-3
+    pd.testing.assert_series_equal(
+        *(pd.Series(run.summary["policies"]["actual"]) for run in (fitted, demo)), rtol=1e-3
     )
     assert_drawn(open_report(fitted.save(tmp_path / "out")), fitted)
 

@@ -95,3 +95,18 @@ def test_the_epidemic_crosses_a_map_of_britain(real_data, tmp_path, open_report)
     before = page.evaluate(shade)
     page.locator("input[name=day]").fill("66")
     page.wait_for_function(f"before => {shade} != before", arg=before)
+
+
+def test_a_permanent_quarantine_has_no_end():
+    with pytest.raises(epinomics.InputError, match=r"stops all moves for ever. Remove its end"):
+        epinomics.check(
+            "mobility-demo", overrides={"policies.at-once.quarantine.0.permanent": True}
+        )
+
+
+def test_the_headline_prices_a_life_in_the_users_currency():
+    money = {"economy": {"gdp_per_person": 30_000, "currency": "crowns"}}
+    result = epinomics.run("mobility-demo", overrides=money)
+    own, gdp = result.summary["policies"]["at-once"], 30_000 * result.tables["places"]["population"]
+    assert own["gdp_loss"] == pytest.approx(own["gdp_loss_pct"] / 100 * gdp.sum())
+    assert "crowns for each life saved" in " ".join(repr(result).split())

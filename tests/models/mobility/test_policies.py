@@ -39,7 +39,7 @@ def plans(policies, **keys):
 def forecasts(*quarantines, **keys):
     """Each is the day of its announcement, and spells of (first, stop, openness)."""
     plan = plans({"x": {"quarantine": quarantines}}, **keys)["x"]
-    return [(announced, list(spells)) for announced, spells in plan.forecasts]
+    return [(announced, list(spells)) for announced, spells, _ in plan.forecasts]
 
 
 def test_a_length_is_given_by_days_or_by_an_end_or_lasts_to_the_end():
@@ -83,8 +83,8 @@ def test_a_policy_overrides_the_one_that_it_is_based_on(overlap):
     made = plans(policies, overlap=overlap)
     assert made["copy"] == made["shut"]
     assert made["eased"].forecasts == (
-        (0, ((0, 20, HALF),)),
-        (10, ((10, 20, HALF), (20, 50, SHUT))),
+        (0, ((0, 20, HALF),), False),
+        (10, ((10, 20, HALF), (20, 50, SHUT)), False),
     )
 
 

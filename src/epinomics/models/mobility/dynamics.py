@@ -51,6 +51,8 @@ class Trajectory:
         The discounted share of days alive that is lost.
     mobility_lost
         The moves forgone, as a permanent fall in everyone's daily utility, times theta.
+    mobility_lost_days
+        The fall in mean daily utility, times theta, summed over the timeline with no discount.
     could_resurge
         Whether some are ill at the end, and some place could still have an outbreak.
     """
@@ -60,6 +62,7 @@ class Trajectory:
     new_deaths: Floats
     life_lost: float
     mobility_lost: float
+    mobility_lost_days: float
     could_resurge: bool
 
     @property
@@ -86,6 +89,10 @@ class Trajectory:
         """The permanent cut in consumption, in percent, that is as bad as the moves forgone."""
         return equations.mobility_cost_pct(self.mobility_lost, welfare)
 
+    def gdp_loss_pct(self, welfare: Welfare) -> float:
+        """The worth of the moves forgone over the timeline, in percent of a year's GDP."""
+        return equations.gdp_loss_pct(self.mobility_lost_days, welfare)
+
     def welfare_loss_pct(self, welfare: Welfare) -> float:
         """The permanent cut in consumption, in percent, as bad as those moves and the deaths."""
         return equations.life_cost_pct(self.life_lost, welfare) + self.mobility_cost_pct(welfare)
@@ -106,12 +113,14 @@ class _Expectations:
     inclusive_values: Floats
 
 
-def _expectations(mobility: Mobility, plans: Sequence[Plan]) -> _Expectations:
+def _expectations(mobility: Mobility, plans: Sequence[Plan], horizon: int) -> _Expectations:
     """Eq. 4, solved backwards from the end of every distinct forecast at once."""
     places = len(mobility.stays)
     forecasts = sorted({Forecast(0, ())}.union(*(plan.forecasts for plan in plans)))
     announced = np.array([forecast.announced for forecast in forecasts])
     ends = np.array([forecast.spells[-1].stop if forecast.spells else 0 for forecast in forecasts])
+    permanent = np.array([forecast.permanent for forecast in forecasts])
+    ends[permanent] = horizon
     days, numbers = int(ends.max()), {forecast: n for n, forecast in enumerate(forecasts)}
     held = np.zeros((days, len(plans)), dtype=np.int64)
     for column, plan in enumerate(plans):
@@ -125,6 +134,7 @@ def _expectations(mobility: Mobility, plans: Sequence[Plan]) -> _Expectations:
 
     place_values, inclusive_values = np.zeros((2, days, len(plans), places))
     tomorrow, today = np.zeros((2, len(forecasts), places))
+    tomorrow[permanent] = mobility.place_values(mobility.confined_for_ever)
     for day in reversed(range(days)):
         if len(live := np.flatnonzero((announced <= day) & (day < ends))):
             today[live] = mobility.inclusive_values(tomorrow[live], barriers, expected[day, live])
@@ -143,7 +153,7 @@ def run_plans(country: Country, plans: Sequence[Plan], by_place: bool = True) ->
     """Each plan's trajectory. On every day people are infected, recover or die, and then move."""
     mobility, rates = country.mobility, equations.daily_rates(country.disease)
     population, discount = country.people.sum(), mobility.discount
-    beliefs = _expectations(mobility, plans)
+    beliefs = _expectations(mobility, plans, country.days)
     announcements = {forecast.announced for plan in plans for forecast in plan.forecasts}
     prospects = mobility.connectivity - mobility.connectivity @ country.people / population
 
@@ -151,12 +161,13 @@ def run_plans(country: Country, plans: Sequence[Plan], by_place: bool = True) ->
     row_of, plan_of = np.zeros(len(plans), dtype=np.int64), np.zeros(1, dtype=np.int64)
     people, utility = np.zeros((1, 3, len(country.people))), np.zeros(1)
     people[:, SUSCEPTIBLE] = country.people  # Eq. 14.
+    undiscounted = np.zeros(1)
     totals = np.zeros((len(plans), country.days, 3))
     by_day = np.zeros((len(plans), country.days if by_place else 0, *people.shape[1:]))
     for day in range(country.days):
         if day in announcements:
             parents, row_of, plan_of = _split_rows(row_of, beliefs.forecast[day])
-            people, utility = people[parents], utility[parents]
+            people, utility, undiscounted = people[parents], utility[parents], undiscounted[parents]
         totals[:, day] = people.sum(axis=2)[row_of]
         if by_place:
             by_day[:, day] = people[row_of]
@@ -164,9 +175,13 @@ def run_plans(country: Country, plans: Sequence[Plan], by_place: bool = True) ->
         equations.infect_and_recover(people, infections, rates)
         people, enjoyed = _move(people, mobility, beliefs, day, plan_of, prospects)
         utility += discount**day * enjoyed
+        undiscounted += enjoyed
     utility += discount**country.days * people.sum(axis=1) @ prospects
+    confined = np.array([plan.permanent for plan in plans])[plan_of]
+    utility += discount**country.days * confined * (people.sum(axis=1) @ mobility.confined_for_ever)
 
     could_grow = equations.could_grow(people, rates)
+    could_grow[confined] &= people[confined, INFECTIOUS] > 0
     new_deaths = rates.death * totals[:, :, INFECTIOUS]
     return [
         Trajectory(
@@ -175,6 +190,7 @@ def run_plans(country: Country, plans: Sequence[Plan], by_place: bool = True) ->
             new_deaths=new_deaths[plan],
             life_lost=equations.life_lost(new_deaths[plan], population, discount),
             mobility_lost=float(-(1 - discount) * utility[row] / population),
+            mobility_lost_days=float(-undiscounted[row] / population),
             could_resurge=bool(could_grow[row].any() and people[row, INFECTIOUS].any()),
         )
         for plan, row in enumerate(row_of)

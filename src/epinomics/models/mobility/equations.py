@@ -80,3 +80,11 @@ def mobility_cost_pct(mobility_lost: float, welfare: Welfare) -> float:
 def life_cost_pct(life_lost: float, welfare: Welfare) -> float:
     """Section 4.3: the cut, in percent, as bad as the deaths. The dead have a utility of zero."""
     return 100 * life_lost * float(np.log(welfare.daily_consumption))
+
+
+def gdp_loss_pct(mobility_lost_days: float, welfare: Welfare) -> float:
+    """The moves forgone, in percent of a year's GDP. Section 3.2.3 takes consumption for GDP.
+
+    The dead are left out: with no ages, their share would only grow with the timeline.
+    """
+    return 100 * mobility_lost_days / welfare.mobility_elasticity / 365

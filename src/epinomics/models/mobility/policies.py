@@ -26,10 +26,14 @@ class Spell(NamedTuple):
 
 
 class Forecast(NamedTuple):
-    """All the barriers that people expect, from the day on which they are `announced`."""
+    """All the barriers that people expect, from the day on which they are `announced`.
+
+    If it is `permanent`, nobody moves after the timeline.
+    """
 
     announced: int
     spells: tuple[Spell, ...]
+    permanent: bool = False
 
 
 class Plan(NamedTuple):
@@ -40,6 +44,11 @@ class Plan(NamedTuple):
     """
 
     forecasts: tuple[Forecast, ...] = ()
+
+    @property
+    def permanent(self) -> bool:
+        """Whether nobody moves after the timeline."""
+        return bool(self.forecasts) and self.forecasts[-1].permanent
 
 
 def covered_places(names: list[str] | None, places: pd.DataFrame, key: str) -> Flags:
@@ -91,9 +100,10 @@ def make_plan(
 
     forecasts: list[Forecast] = []
     for today in sorted(set(announced.values())):
-        spells = expected_spells(today)
-        if spells != (_remaining(forecasts[-1], today) if forecasts else ()):
-            forecasts.append(Forecast(today, spells))
+        spells, last = expected_spells(today), forecasts[-1] if forecasts else Forecast(0, ())
+        permanent = any(e.measure.permanent for e in entries if announced[e.key] <= today)
+        if (spells, permanent) != (_remaining(last, today), last.permanent):
+            forecasts.append(Forecast(today, spells, permanent))
     return Plan(tuple(forecasts))
 
 

@@ -1,6 +1,7 @@
 """Our figures beside those of Cunat and Zymek (2020)."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from epinomics.scenario.outputs import Output
 from epinomics.scenario.replication import Figure, Workbench
@@ -24,7 +25,20 @@ _TABLE_2 = {
     (1040, 3.3): ("1.500", "0.056", "-0.015"),
     (1040, 10): ("1.51", "0.064", "-0.010"),
 }
-_BOUNDARIES = "Probably the boundaries: the paper does not give its mid-points or its neighbours."
+_OWN = (
+    "The paper gives no mid-points or neighbours, nor a place's distance from itself. We chose 1 "
+    "km, and made each place its own neighbour, because that comes near its estimates."
+)
+_CLOSER = {"gravity.centres": "box", "gravity.population": "current"}
+_READING = (
+    "It rests on mid-2018 populations and the middles of bounding boxes, a reading chosen because "
+    "it comes nearer still to the paper's estimates."
+)
+_SHORT_DAYS = 94
+_SHORT = (
+    f"It rests on stopping after {_SHORT_DAYS} days, a horizon chosen to reach the paper's figures "
+    "for day 13. Deaths that are only put off then count as saved."
+)
 _SECOND_WAVE = (
     "The quarantine ends with tens of thousands still infected, and a second wave follows. The "
     "paper's figure looks like one from a shorter horizon."
@@ -37,20 +51,59 @@ _MOBILITY = (
 
 def replicate(workbench: Workbench) -> list[Figure]:
     """Every figure, computed now."""
-    return list(_figures(workbench.run("mobility", {})))
+    paper = workbench.run("mobility", {})
+    closer = workbench.run("mobility", {**_CLOSER, "policies": {"do-nothing": {}}})
+    short = workbench.run("mobility", {"timeline.days": _SHORT_DAYS})
+    return [
+        *_table_1(paper, "", _OWN),
+        *_text(paper),
+        *_table_2(paper),
+        *_table_1(closer, "closer.", _READING),
+        *(
+            replace(
+                figure,
+                id=f"short.{figure.id}",
+                what=f"{figure.what}, {_SHORT_DAYS} days",
+                reason=_SHORT,
+                calibrated=True,
+            )
+            for figure in _table_2(short)
+        ),
+        _permanent(workbench),
+        *_growth(paper),
+    ]
 
 
-def _figures(paper: Output) -> Iterator[Figure]:
-    fits = paper.tables["coefficients"].set_index(["form", "term"])
+def _table_1(run: Output, prefix: str, reason: str) -> Iterator[Figure]:
+    fits = run.tables["coefficients"].set_index(["form", "term"])
     for name, (form, term, estimate, error) in _TABLE_1.items():
-        yield Figure(name, f"Table 1, {form}", estimate, fits["estimate"][form, term], _BOUNDARIES)
-        yield Figure(
-            f"{name}_se",
-            "Its standard error",
-            error,
-            fits["standard_error"][form, term],
-            _BOUNDARIES,
-        )
+        for suffix, what, printed, column in (
+            ("", f"Table 1, {form}", estimate, "estimate"),
+            ("_se", "Its standard error", error, "standard_error"),
+        ):
+            ours = fits[column][form, term]
+            yield Figure(prefix + name + suffix, what, printed, ours, reason, calibrated=True)
+
+
+def _permanent(workbench: Workbench) -> Figure:
+    policies = {"do-nothing": {}, "for-ever": {"quarantine": [{"permanent": True}]}}
+    run = workbench.run("mobility", {"policies": policies, "disease.fatality_rate": 0})
+    cost = run.summary["policies"]["for-ever"]["welfare_loss_pct"]
+    return Figure("permanent.cost", "Eq. 8, % of consumption for ever", None, cost)
+
+
+def _growth(paper: Output) -> Iterator[Figure]:
+    growth = paper.tables["growth"]
+    for name, what, ours, seen in (
+        ("ratio", "as a ratio", "model", "observed"),
+        ("per_head", "as new cases per head", "model_per_100k", "observed_per_100k"),
+        ("no_model", "the same for first cases per head", "first_per_100k", "observed_per_100k"),
+    ):
+        what = f"Correlation with growth by region, {what}"
+        yield Figure(f"growth.{name}", what, None, growth[ours].corr(growth[seen]))
+
+
+def _text(paper: Output) -> Iterator[Figure]:
     ours = paper.tables["policies"].set_index("policy")
     people = paper.tables["places"]["population"].sum()
     peak, ever = 1e5 * ours["peak_infected"] / people, 100 * ours["infections"] / people
@@ -60,6 +113,9 @@ def _figures(paper: Output) -> Iterator[Figure]:
     yield Figure("do_nothing.ever_infected", "Section 4.1, %", "85", ever["do-nothing"])
     yield Figure("day0.ever_infected", "Section 4.2.1, %", "60", ever["day-0"], _SECOND_WAVE)
     yield Figure("day13.peak_per_100k", "Section 4.2.2", None, peak["day-13"])
+
+
+def _table_2(paper: Output) -> Iterator[Figure]:
     gains = paper.tables["welfare"].set_index(
         ["daily_consumption", "mobility_elasticity", "policy"]
     )

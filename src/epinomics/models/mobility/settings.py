@@ -4,7 +4,7 @@ from datetime import date
 from typing import Annotated, Literal, Self
 
 import pandas as pd
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from epinomics.scenario.keys import Day, Names, Number, Positive, Section, Share
 from epinomics.scenario.reading import Counting
@@ -24,6 +24,11 @@ class Gravity(Section):
     """With `only`: origin and destination effects ("structural"), or populations ("naive")."""
     own_distance_km: Positive = 1.0
     """A place's distance from itself."""
+    centres: Literal["centroid", "box"] = "centroid"
+    """Where a place with no coordinates lies: at its outline's "centroid", or the middle of the
+    "box" around it."""
+    population: Literal["census", "current"] = "census"
+    """Which people the flows are set against: `census_population`, or the "current" ones."""
     variables: list[str] | None = None
     """Further columns of the flows to use as regressors. By default all."""
     commuting_share: Share = (5 / 7 - 34 / 365) / 2
@@ -68,6 +73,15 @@ class Welfare(Section):
     """The weight of next year against this year."""
 
 
+class Economy(Section):
+    """What turns losses into money."""
+
+    gdp_per_person: Positive | None = None
+    """A year's, in units of currency. Without it, losses are not given in money."""
+    currency: str = "dollars"
+    """The currency's name, for the report."""
+
+
 class Optimize(Section):
     """What `epinomics optimize` searches: one quarantine's start, length and strength."""
 
@@ -90,6 +104,17 @@ class Quarantine(Measure):
     """It covers moves into and out of these, by code, name or region. By default all moves."""
     notice_days: Notice = 0
     """How many days ahead it is announced. With 0 it is a surprise."""
+    permanent: bool = False
+    """It stops all moves for ever, even beyond the timeline, as in eq. 8."""
+
+    @model_validator(mode="after")
+    def _whole_if_permanent(self) -> Self:
+        if self.permanent and (self.last_day or self.places or self.strength < 1):
+            raise ValueError(
+                "a permanent quarantine stops all moves for ever. Remove its end, days, places "
+                "and strength, or remove permanent"
+            )
+        return self
 
 
 class Policy(BasePolicy):
@@ -110,6 +135,7 @@ class Settings(PolicyScenario):
     cases: Counting = Counting()
     disease: Disease = Disease()
     welfare: Welfare = Welfare()
+    economy: Economy = Economy()
     optimize: Optimize = Optimize()
     policies: dict[str, Policy] = Field(default={"do-nothing": Policy()}, min_length=1)
 

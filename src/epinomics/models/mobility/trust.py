@@ -12,18 +12,20 @@ TRUST = Trust(
             IN_SAMPLE,
         ),
         (
-            "Growth in cases by region, 10 to 23 March 2020",
-            "A correlation of -0.12 over nine regions: the model does not predict it.",
+            "Growth in cases in 9 regions, over the 13 days to the lockdown",
+            "A correlation of -0.12 as a ratio. As new cases per head it is 0.67, but the first "
+            "cases per head, with no model, give 0.72: the model adds nothing to them.",
             OUT_OF_SAMPLE,
         ),
         (
-            "Deaths and welfare",
+            "Deaths, welfare and output",
             "Deaths with no policy match the paper's, but nothing that was observed. Its "
-            "welfare gains do not reproduce.",
+            "welfare gains come near only if the sum stops before the epidemic does. Lost output "
+            "is a valuation of the moves forgone.",
             UNCHECKED,
         ),
     ),
     "Any change in mixing within a place, or in behaviour out of fear; commuters' return "
-    "home; housing and congestion; income. The value of a life depends on the unit of "
+    "home; housing and congestion; production. The value of a life depends on the unit of "
     "currency.",
 )

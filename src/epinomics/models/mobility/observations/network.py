@@ -58,6 +58,8 @@ def read_network(settings: Gravity, tables: Tables) -> Network:
             "or without 'migration'."
         )
     places = tables["places"].sort_values("place")
+    if settings.population == "current" and "census_population" in places:
+        places = places.assign(census_population=_population(places, "population"))
     labels = places["place"].tolist()
     pairs = {"origin": labels, "destination": labels}
     matrices = {name: to_array(tables[name], "flow", pairs) for name in given}
@@ -79,7 +81,7 @@ def read_network(settings: Gravity, tables: Tables) -> Network:
         )
     if (blank := np.isnan(flows) & ~(diagonal & no_stayers)).any():
         left_out["with a blank flow"] = blank
-    regressors = _geography(places, tables, settings.own_distance_km)
+    regressors = _geography(places, tables, settings)
     regressors |= _further(tables[given[0]], settings, pairs, ~(blank | (diagonal & no_stayers)))
     if "contiguity" in regressors:
         np.fill_diagonal(regressors["contiguity"], 1)
@@ -140,8 +142,8 @@ def _stayers(places: pd.DataFrame, flows: Floats, announce: bool) -> Floats:
     return np.asarray(stayers)
 
 
-def _geography(places: pd.DataFrame, tables: Tables, own_distance: float) -> dict[str, Floats]:
-    shapes = None
+def _geography(places: pd.DataFrame, tables: Tables, settings: Gravity) -> dict[str, Floats]:
+    shapes, own_distance = None, settings.own_distance_km
     if "boundaries" in tables:
         shapes = outlines(
             tables["boundaries"].iloc[
@@ -151,7 +153,7 @@ def _geography(places: pd.DataFrame, tables: Tables, own_distance: float) -> dic
     if {"latitude", "longitude"} <= set(places):
         north, east = places["latitude"].to_numpy(), places["longitude"].to_numpy()
     elif shapes is not None:
-        north, east = centres(shapes)
+        north, east = centres(shapes, of_box=settings.centres == "box")
     else:
         raise InputError(
             f"{source_of(places)} needs 'latitude' and 'longitude', or give a boundary file."

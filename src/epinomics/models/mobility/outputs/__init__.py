@@ -35,6 +35,7 @@ def output(simulation: Simulation) -> Output:
         summary = {
             "baseline": settings.baseline_name,
             "policies": {name: asdict(outcome) for name, outcome in outcomes.items()},
+            "currency": settings.economy.currency if settings.economy.gdp_per_person else None,
             "gravity": gravity.summary(network, fit),
         }
     if context.boundaries is not None:

@@ -36,12 +36,16 @@ def outcomes(
                 f"Under '{name}' the epidemic is not over after {country.days} days, so its toll "
                 "is understated. Raise timeline.days."
             )
+    lost = {name: run.gdp_loss_pct(settings.welfare) for name, run in trajectories.items()}
+    gdp = (settings.economy.gdp_per_person or 0) * country.people.sum()
     return {
         name: Outcomes(
             infections=country.people.sum() - trajectory.never_infected,
             deaths=trajectory.deaths,
             peak_infected=trajectory.infectious.max(),
             welfare_loss_pct=trajectory.welfare_loss_pct(settings.welfare),
+            gdp_loss_pct=lost[name],
+            gdp_loss=lost[name] / 100 * gdp if gdp else None,
         )
         for name, trajectory in trajectories.items()
     }
@@ -105,9 +109,11 @@ def _policies(
                 "welfare_loss_pct": outcomes[name].welfare_loss_pct,
                 "welfare_gain_pct": gains[name],
                 "displaced_share": displaced,
+                "gdp_loss_pct": outcomes[name].gdp_loss_pct,
+                "gdp_loss": outcomes[name].gdp_loss,
             }
         )
-    return pd.DataFrame(rows)
+    return pd.DataFrame(rows).astype({"gdp_loss": float})
 
 
 def _displaced_share(country: Country, trajectory: Trajectory) -> float:
@@ -175,12 +181,14 @@ def _seeding(disease: Disease) -> pd.DataFrame:
 def _growth(
     places: pd.DataFrame, cases: Cases, country: Country, baseline: Trajectory
 ) -> pd.DataFrame:
-    """By region, how many times over infections and reported cases grew between two reports."""
+    """By region, how infections and reported cases grew between two reports: over, and per head."""
     people = baseline.people[(cases.last_day - cases.first_day).days]
     columns = {
         "first": cases.first,
         "last": cases.last,
         "seeds": country.seeds,
+        "steady": country.people,
+        "people": places["population"].to_numpy(),
         "infected": people[INFECTIOUS] + people[RECOVERED],
     }
     regions = places.get("region", places["name"]).rename("region")
@@ -189,5 +197,8 @@ def _growth(
         "date": pd.Timestamp(cases.last_day),
         "observed": sums["last"] / sums["first"],
         "model": sums["infected"] / sums["seeds"],
+        "first_per_100k": 1e5 * sums["first"] / sums["people"],
+        "observed_per_100k": 1e5 * (sums["last"] - sums["first"]) / sums["people"],
+        "model_per_100k": 1e5 * (sums["infected"] - sums["seeds"]) / sums["steady"],
     }
     return pd.DataFrame(growth).reset_index().astype({"date": "datetime64[s]"})

@@ -21,12 +21,24 @@ from epinomics.report.charts import (
 from epinomics.report.frontier import Mark, frontier_chart
 from epinomics.report.intervals import banded
 from epinomics.report.maps import features_over_time, map_on_a_day
-from epinomics.report.outcomes import OUTCOME_COLUMNS, display_names, policy_order
+from epinomics.report.outcomes import (
+    OUTCOME_COLUMNS,
+    difference,
+    display_names,
+    output_lost,
+    overview,
+    policy_order,
+)
 from epinomics.report.page import Chart, Drawing, Page, Section, Table, View
 from epinomics.support.wording import amount, count
 
 _MOST_MAPS, _MOST_REGIONS = 6, 40
 _COST = "Lost mobility, % of consumption for ever"
+_NO_PRODUCTION = (
+    "Nothing is produced in this model. Lost output is the consumption that people would give for "
+    "the moves that they forgo, so it scales inversely with welfare.mobility_elasticity. Deaths, "
+    "sickness and closed businesses cost no output."
+)
 
 
 def quarantine_page(view: View) -> Page:
@@ -34,17 +46,12 @@ def quarantine_page(view: View) -> Page:
     summary, settings = view.summary, view.record["scenario"]
     table = view.tables["policies"].set_index("policy", drop=False).loc[policy_order(summary)]
     start = pd.Timestamp(settings["timeline"]["start"])
-    columns = {
-        "policy": ("Policy", ""),
-        "deaths": OUTCOME_COLUMNS["deaths"],
-        "mobility_cost_pct": ("Lost mobility, %", ".3f"),
-        "welfare_loss_pct": ("Welfare loss, %", ".3f"),
-        "infections": OUTCOME_COLUMNS["infections"],
-        "peak_infected": OUTCOME_COLUMNS["peak_infected"],
-    }
+    priced = "gdp_loss_pct" in table
     caption = (
-        "Losses are the permanent cut in everyone's consumption that would be as bad, against no "
-        "epidemic."
+        "Lost output is only the worth of the moves forgone over the timeline. "
+        * priced
+        + "The welfare loss is the permanent cut in everyone's consumption that would be as bad. "
+        "Losses are against no epidemic."
     )
     sections = [
         *_optimum(view, table),
@@ -60,7 +67,7 @@ def quarantine_page(view: View) -> Page:
         f"{settings['timeline']['days']:,} days from {start.day} {start:%B %Y}. The model of "
         "Cu\u00f1at and Zymek (2020).",
         _answer(view, table),
-        Table.of("Policies compared", table, columns, caption),
+        overview(summary, caption),
         sections,
         [
             "A quarantine stops travel between places and nothing else: within each, people mix as "
@@ -71,6 +78,7 @@ def quarantine_page(view: View) -> Page:
             "wave can follow however long it lasts.",
             f"A day alive is worth the log of {settings['welfare']['daily_consumption']:g}, so the "
             "value of a life depends on the unit of currency. Set welfare.daily_consumption.",
+            *(_NO_PRODUCTION,) * priced,
         ],
     )
 
@@ -81,27 +89,33 @@ def _describe(start: pd.Timestamp, days: int, strength: float) -> str:
 
 
 def _answer(view: View, table: pd.DataFrame) -> str:
-    base = table.iloc[0]
-    baseline = (
-        f"Under '{base['policy']}', deaths come to {amount(base['deaths'])}, and infections peak "
-        f"on day {base['peak_day']}."
+    base, currency = dict(table.iloc[0]), view.summary.get("currency")
+    priced = "gdp_loss_pct" in base
+    then = f"infections peak on day {base['peak_day']}"
+    then = (
+        f"lost output to {output_lost(base, currency)}"
+        if base.get("gdp_loss_pct", 0) > 0.005
+        else then
     )
+    baseline = f"Under '{base['policy']}', deaths come to {amount(base['deaths'])}, and {then}."
     if len(table) == 1:
         return f"{baseline} The welfare loss is {base['welfare_loss_pct']:.2f}%."
     # A search also runs the policies that its baseline is based on.
     rivals = _baseline_and_optimum(view, table) if "optimum" in view.summary else table
-    best = rivals.iloc[1:].nsmallest(1, "welfare_loss_pct").iloc[0]
+    best = dict(rivals.iloc[1:].nsmallest(1, "welfare_loss_pct").iloc[0])
     saved, gain = base["deaths"] - best["deaths"], best["welfare_gain_pct"]
-    effect = (
-        f"{amount(abs(saved))} {'fewer' if saved >= 0 else 'more'} deaths, and a "
-        f"{'gain' if gain >= 0 else 'loss'} worth {abs(gain):.3f}% of consumption for ever"
+    effect = f"{amount(abs(saved))} {'fewer' if saved >= 0 else 'more'} deaths"
+    effect = difference(best, base, currency) if priced else effect
+    effect += (
+        f". Counting lives, that is a {'gain' if gain >= 0 else 'loss'} worth {abs(gain):.3f}% of "
+        "consumption for ever"
     )
     if "optimum" not in view.summary:
-        return f"{baseline} The best of the other policies is '{best['policy']}': {effect}."
+        return f"{baseline} The best of the other policies is '{best['policy']}', with {effect}."
     if (chosen := view.summary["optimum"]["quarantine"]) is None:
         return f"{baseline} No quarantine that was tried is worth the mobility that it costs."
     what = _describe(pd.Timestamp(chosen["start"]), chosen["days"], chosen["strength"])
-    return f"{baseline} The best quarantine is {what}: {effect}."
+    return f"{baseline} The best quarantine is {what}, with {effect}."
 
 
 def _baseline_and_optimum(view: View, table: pd.DataFrame) -> pd.DataFrame:
@@ -300,6 +314,13 @@ def _growth(view: View) -> list[Section]:
         if varied
         else ""
     )
+    if varied and "model_per_100k" in growth:
+        fits = growth.filter(like="_per_100k").corr()["observed_per_100k"]
+        if fits.notna().all():
+            agreement += (
+                f" As new cases per head it is {fits['model_per_100k']:.2f}, where the first day's "
+                f"cases per head, with no model, give {fits['first_per_100k']:.2f}."
+            )
     last = growth["date"].iloc[0]
     return [
         Section(
