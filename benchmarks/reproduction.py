@@ -16,12 +16,19 @@ from epyestim.estimate_r import estimate_r, gamma_quantiles
 
 import epinomics
 from benchmarks.common import Line, best_time
-from epinomics.datasets.publishers import johns_hopkins
 from epinomics.epidemic.renewal import timing_of
 from epinomics.epidemic.repairs import repair
 from epinomics.epidemic.reproduction import estimate
 from epinomics.epidemic.screening import screen
-from tests.helpers.scores import estimated, scores, weekly, with_holes
+from tests.helpers.scores import (
+    EIGHT_COUNTRIES,
+    estimated,
+    forecast_scores,
+    in_real_time,
+    scores,
+    weekly,
+    with_holes,
+)
 from tests.oracles.seir import TIMING, epidemic
 
 DATES = pd.date_range("2031-01-06", periods=240, unit="s")
@@ -126,10 +133,7 @@ def second_simulator_lines(count=40):
         "3 cases a day": estimated(many(level=3)),
         "outbreaks from zero": estimated(many(outbreak=True)),
     }
-    cuts = np.random.default_rng(0).integers(42, 240, (count, 5))
-    live = estimated([table[:days] for table, own in zip(usual, cuts, strict=True) for days in own])
-    cases["the latest day that is quoted"] = live[~live["provisional"]].groupby("place").tail(1)
-    cases["the last day"] = live.groupby("place").tail(1)
+    cases["the latest day that is quoted"], cases["the last day"] = in_real_time(usual)
     for name, rows in cases.items():
         score = scores(rows)
         what = f"SEIR, {name}: error {score['error']:.3f} (always 1: {score['always_one']:.3f})"
@@ -137,30 +141,10 @@ def second_simulator_lines(count=40):
 
 
 def forecast_lines(countries, last_day, every):
-    """From the last 120 days, every so many days, wherever four weeks each have 50 cases."""
-    new = johns_hopkins.cumulative(johns_hopkins.CASES).diff().clip(lower=0)["2020-03-01":]
-    pasts, weeks = [], []
-    for country in countries or new.columns:
-        for day in range(150, last_day, every):
-            around = new[country].iloc[day - 14 : day + 14].to_numpy().reshape(4, 7).sum(axis=1)
-            if around.min() >= 50:
-                cases = new[country].iloc[day - 120 : day].to_numpy()
-                pasts.append(
-                    pd.DataFrame(
-                        {"date": DATES[:120], "place": f"{len(pasts):05}", "new_cases": cases}
-                    )
-                )
-                weeks.append(around)
-    forecast = epinomics.rt(pd.concat(pasts)).tables["weekly_forecast"]
-    for ahead in (1, 2):
-        rows = forecast.groupby("place").nth(ahead - 1)
-        before, last, *later = np.array(weeks)[rows["place"].astype(int)].T
-        truth = later[ahead - 1]
-        rivals = (rows["cases"], last * (last / before) ** ahead, last)
-        errors = [np.abs(np.log(guess / truth)).mean() for guess in rivals]
-        covered = np.mean((rows["lower"] <= truth) & (truth <= rows["upper"]))
+    scored = forecast_scores(countries, last_day, every)
+    for ahead, (made, errors, covered) in enumerate(scored, 1):
         yield (
-            f"{len(rows)} real forecasts of week {ahead}: mean absolute log error {errors[0]:.2f}; "
+            f"{made} real forecasts of week {ahead}: mean absolute log error {errors[0]:.2f}; "
             f"last week's growth {errors[1]:.2f}; last week again {errors[2]:.2f}; "
             f"covers {covered:.0%}"
         )
@@ -174,5 +158,5 @@ def lines():
         yield "Renewal suite: skipped. Set EPINOMICS_RT_SUITE to the path of rt_suite.py."
     yield from speed_lines()
     yield from second_simulator_lines()
-    yield from forecast_lines(["DEU", "ITA", "GBR", "AUT", "POL", "JPN", "USA", "PRT"], 640, 17)
+    yield from forecast_lines(*EIGHT_COUNTRIES)
     yield from forecast_lines(None, 1085, 68)

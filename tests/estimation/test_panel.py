@@ -8,6 +8,7 @@ import pytest
 import statsmodels.api as sm
 from hypothesis import given
 from hypothesis import strategies as st
+from statsmodels.stats.sandwich_covariance import S_hac_simple
 
 from epinomics import InputError
 from epinomics.estimation.panel import Panel, regress, threshold_profile
@@ -95,3 +96,13 @@ def test_a_covariates_unit_changes_only_its_own_coefficient():
     panel = random_panel(0, False)
     scaled = regress(replace(panel, x=panel.x * [1e13, 1]))
     np.testing.assert_allclose(scaled.estimates * [1e13, 1, 1], regress(panel).estimates)
+
+
+@given(st.integers(0, 999))
+def test_averaged_errors_are_newey_wests_of_each_periods_mean_score(seed):
+    panel = random_panel(seed, fixed=True)
+    ours, x = regress(panel, averaged=True), panel.within(panel.x)
+    means = pd.DataFrame(x * ours.residuals[:, None]).groupby(panel.time).mean().to_numpy()
+    bread = np.linalg.inv(x.T @ x / 5)
+    variances = np.diag(bread @ S_hac_simple(means, nlags=4) @ bread)
+    np.testing.assert_allclose(ours.errors["driscoll_kraay"][:2] ** 2, variances)

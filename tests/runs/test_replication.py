@@ -79,6 +79,7 @@ INDEPENDENT = {
         "table2.stringency": (-1.936, 0.005),
         "table2.vaccinated": (-1.608, 0.005),
         "table2.delta": (1.063, 0.005),
+        "table1_fixed_lag10_mf2.threshold_effect.se_driscoll_kraay": (0.62, 0.005),
     },
     "mobility": {
         "gravity.distance": (-1.868, 0.02),
@@ -93,6 +94,10 @@ INDEPENDENT = {
         "day0.welfare": (0.715, 0.02),
         "day13.welfare": (-0.029, 0.003),
         "day13_announced.welfare": (-0.017, 0.003),
+        "closer.gravity.distance": (-1.899, 0.002),
+        "closer.gravity.contiguity": (0.975, 0.002),
+        "short.day13.welfare": (0.032, 0.001),
+        "permanent.cost": (1.95, 0.005),
     },
 }
 

@@ -50,13 +50,16 @@ class Regression:
     r_squared: float
 
 
-def regress(panel: Panel, instruments: Floats | None = None) -> Regression:
+def regress(
+    panel: Panel, instruments: Floats | None = None, *, averaged: bool = False
+) -> Regression:
     """Pooled or fixed-effects least squares, in two stages if there are `instruments`.
 
     Newey and West's errors allow for serial correlation within a unit, and Driscoll and Kraay's
     for correlation across units as well. Both use Bartlett's kernel over int(T ** (1 / 3)) periods,
     with no small-sample correction. White's, and those clustered by unit, have Stata's.
-    `instruments` must include the regressors that stand for themselves.
+    `instruments` must include the regressors that stand for themselves. If `averaged`, Driscoll
+    and Kraay's take each period's mean over the units present as if all were, in place of its sum.
     """
     x, y = _identified(panel), panel.within(panel.y[:, None])[:, 0]
     observed = x
@@ -82,6 +85,8 @@ def regress(panel: Panel, instruments: Floats | None = None) -> Regression:
     total, level = influence[:, :, :-1].sum(axis=0), influence[:, :, -1]
     level = level if panel.fixed_effects else level.sum(axis=0, keepdims=True)
     by_time = np.hstack([total, level.T - total @ means.T])[None]
+    if averaged:
+        by_time *= len(influence) / np.maximum(np.bincount(time), 1)[:, None]
     periods = np.array([len(np.unique(time))])
 
     def variances(covariance: Floats, mean_variance: Floats, cross: Floats | float) -> Floats:

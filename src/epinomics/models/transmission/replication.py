@@ -23,8 +23,8 @@ _FLAT = (
     "The fit is nearly flat in the threshold, so small revisions of the data move its best value."
 )
 _ERRORS = (
-    "We give plain Driscoll-Kraay errors, tested against statsmodels. They match the printed ones "
-    "for pooled fits but not with fixed effects; the cause is unknown."
+    "It rests on averaging each day's score over the countries present, a reading chosen to reach "
+    "the printed Driscoll-Kraay errors with fixed effects. The usual sum gives smaller ones."
 )
 
 
@@ -51,10 +51,10 @@ def replicate(bench: Workbench) -> list[Figure]:
         if name == f"table{table}":
             items = {"observations": _OBSERVATIONS[table]} | items
         for item, value in items.items():
-            unmatched = effects == "fixed" and item.endswith("driscoll_kraay")
-            reason = _FLAT if item == "threshold" else _ERRORS if unmatched else _VINTAGE
+            chosen = effects == "fixed" and item.endswith("driscoll_kraay")
+            reason = _FLAT if item == "threshold" else _ERRORS if chosen else _VINTAGE
             what = f"Table {table}: {effects}, lag {lag}, {factor} infections per case"
-            figures.append(Figure(f"{name}.{item}", what, value, ours[item], reason))
+            figures.append(Figure(f"{name}.{item}", what, value, ours[item], reason, chosen))
     return figures
 
 

@@ -129,6 +129,9 @@ class Panel(Section):
     """Daily cases per 100,000 above which people take care: a number, "search" or "none"."""
     threshold_grid: list[Annotated[Number, Field(ge=0)]] = Field([0.01, 1.0, 0.01])
     """The search's first value, last value and step."""
+    driscoll_kraay: Literal["summed", "averaged"] = "summed"
+    """With fixed effects, each day's score is "summed" over the places present, as is usual, or
+    "averaged", which weighs days with few places more and comes near the paper's errors."""
     repair: bool = False
     """Use the repaired cases. By default falling totals stay as reported, as in the paper."""
     summary_split: Day | None = None

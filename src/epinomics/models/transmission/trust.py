@@ -20,17 +20,19 @@ TRUST = Trust(
         ),
         (
             "Reproduction numbers by the paper's rolling method",
-            "At its defaults, on simulated epidemics like COVID-19, its error is 0.50, where "
-            "always answering 1 scores 0.24. It is 23 days late, and its interval covers 18%.",
+            "At its defaults, on the same simulated epidemics, its error is 0.58, where always "
+            "answering 1 scores 0.28. Its 95% interval covers 17%.",
             "On simulated data only",
         ),
         (
-            "What moved transmission",
-            "Every coefficient is within 0.05 of the paper's. They are associations, and the "
+            "What moved transmission in the paper's European countries",
+            "At the printed thresholds, every coefficient is within 0.05 of the paper's. At those "
+            "that our search finds, they differ by up to 0.10. They are associations, and the "
             "threshold is poorly determined.",
             IN_SAMPLE,
         ),
     ),
     "Changes in testing, imported cases, later revisions of the counts, and error in the assumed "
     "generation time and delay. The rolling method also leaves out the delay and reinfection.",
+    rest_on=("rolling", "disease"),
 )

@@ -43,7 +43,8 @@ def _fit(regression: Regression, origin: np.datetime64) -> Tables:
     if panel.threshold != "none":
         x = np.column_stack([sample.x, sample.incidence > threshold])
         data = replace(data, x=x, names=[*sample.covariates, THRESHOLD])
-    fit, dates = estimator.regress(data), (origin + sample.day).astype("datetime64[s]")
+    fit = estimator.regress(data, averaged=fixed and panel.driscoll_kraay == "averaged")
+    dates = (origin + sample.day).astype("datetime64[s]")
     if (days := len(np.unique(sample.day))) < _FEW_DAYS:
         warn(
             f"panels.{about['panel']} spans {count(days, 'day')}, too few for its robust errors to "

@@ -42,6 +42,7 @@ class Drivers:
 
     def __init__(self, view: View, names: "pd.Series[str]") -> None:
         self.tables, self.names = view.tables, names
+        self.panels = view.record["scenario"]["panels"]
         first = view.tables["coefficients"].query("column == 1")
         self.panel = (
             first[first["term"] != INTERCEPT]
@@ -95,8 +96,14 @@ class Drivers:
             self.terms.assign(term=self.terms["term"].map(term_label)),
             columns,
             f"Changes in the transmission rate, from the first column of '{self.panel}', with "
-            f"Driscoll-Kraay errors.{threshold}",
+            f"Driscoll-Kraay errors.{threshold}"
+            + (self._errors(str(self.panel)) if self.fit["effects"] == "fixed" else ""),
         )
+
+    def _errors(self, panel: str) -> str:
+        if self.panels[panel].get("driscoll_kraay") != "averaged":
+            return ""
+        return " With fixed effects, Driscoll-Kraay errors use each day's mean score."
 
     @cached_property
     def _weekly(self) -> pd.DataFrame:
@@ -220,7 +227,9 @@ class Drivers:
             table = regression_table(
                 name, self._rows("fits", name), self._rows("coefficients", name), self.names
             )
-            blocks.append(replace(table, folded=position > 1))
+            blocks.append(
+                replace(table, caption=table.caption + self._errors(name), folded=position > 1)
+            )
             if "regressors" in self.tables and len(regressors := self._rows("regressors", name)):
                 blocks += regressor_tables(name, regressors, self.names)
         explained = (
