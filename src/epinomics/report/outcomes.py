@@ -75,10 +75,13 @@ def with_descriptions(page: Page, view: View) -> Page:
     return replace(page, overview=replace(page.overview, notes=notes | dict(page.overview.notes)))
 
 
-def overview(summary: dict[str, Any], caption: str) -> Table:
-    """A row per policy, without the outcomes that the model does not have."""
+def overview(summary: dict[str, Any], caption: str, **formats: str) -> Table:
+    """A row per policy, without the outcomes that the model lacks. `formats` are by outcome."""
     table = by_policy(summary).dropna(axis="columns", how="all")
-    columns = outcome_columns(table.columns)
+    columns = {
+        name: (heading, formats.get(name, form))
+        for name, (heading, form) in outcome_columns(table.columns).items()
+    }
     if "gdp_loss" in columns:
         size, unit = unit_of(table["gdp_loss"].abs().max() / 10)
         table["gdp_loss"] /= size

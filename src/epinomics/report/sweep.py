@@ -119,7 +119,10 @@ class _Sweep:
     def answer(self) -> str:
         rows = self.table[self.series == self.featured]
         spans = []
-        for name in [name for name in self.outcomes if rows[name].notna().any()][:2]:
+        known = [name for name in self.outcomes if rows[name].notna().any()]
+        if "gdp_loss_pct" in known and not rows["gdp_loss_pct"].round(2).any():
+            known.remove("gdp_loss_pct")  # Its welfare loss says more.
+        for name in known[:2]:
             form = amount if name == "deaths" else "{:z.2f}".format
             low, high = form(rows[name].min()), form(rows[name].max())
             what, unit = _LOSSES.get(name, ("deaths" if name == "deaths" else subject_of(name), ""))

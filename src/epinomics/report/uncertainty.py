@@ -180,7 +180,7 @@ class _Draws:
         table = self._table("drivers").set_index("input")
         first = self.levels[self.levels["series"] == self.first].set_index("outcome")
         # What a fit holds still has only noise to explain.
-        moves = first["high"] - first["low"] > 1e-3 * first["median"].abs()
+        moves = first["high"] - first["low"] > 1e-3 * first["median"].abs().clip(lower=0.01)
         wanted = [
             (f"{style_of(n)[0]}: '{self.first}'", self.first, n, "level")
             for n in self.names[:3]

@@ -67,7 +67,7 @@ def quarantine_page(view: View) -> Page:
         f"{settings['timeline']['days']:,} days from {start.day} {start:%B %Y}. The model of "
         "Cu\u00f1at and Zymek (2020).",
         _answer(view, table),
-        overview(summary, caption),
+        overview(summary, caption, gdp_loss_pct=".3f", welfare_loss_pct=".3f"),
         sections,
         [
             "A quarantine stops travel between places and nothing else: within each, people mix as "
