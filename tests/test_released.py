@@ -94,7 +94,7 @@ def unpacked(name, folder):
 
 
 def assert_summary_kept(saved, now, where="summary"):
-    """Every saved value is still there. Later releases may add keys."""
+    """Every saved value is still there. Later releases may add keys, and rows for new outcomes."""
     if isinstance(saved, dict):
         for key, value in saved.items():
             if key not in TIMINGS:
@@ -102,6 +102,8 @@ def assert_summary_kept(saved, now, where="summary"):
     elif where == "summary.sweep.outcomes":  # The names of columns, which later ones may follow.
         assert now[: len(saved)] == saved
     elif isinstance(saved, list):
+        if saved and isinstance(saved[0], dict) and "outcome" in saved[0]:
+            now = [row for row in now if row["outcome"] in {own["outcome"] for own in saved}]
         for number, pair in enumerate(zip(saved, now, strict=True)):
             assert_summary_kept(*pair, f"{where}.{number}")
     elif isinstance(saved, float):
@@ -113,8 +115,11 @@ def assert_summary_kept(saved, now, where="summary"):
 def assert_numbers_kept(saved, now):
     assert_summary_kept(saved.summary, now.summary)
     for name, table in saved.tables.items():
+        rows = now.tables[name]
+        if "outcome" in table:
+            rows = rows[rows["outcome"].isin(table["outcome"])]
         for column, values in table.items():
-            again = now.tables[name][column].reset_index(drop=True)
+            again = rows[column].reset_index(drop=True)
             if column in UP_TO_A_CONSTANT:
                 again += (values - again).mean()
             largest = values.abs().fillna(0).max() if values.dtype.kind == "f" else 0
