@@ -30,7 +30,7 @@ context = prepared("world")[2]
 os.environ["EPINOMICS_CACHE"] = f"empty-{os.getpid()}"
 for _ in range(2):
     started = time.perf_counter()
-    calibrate(context), list(at_other_effectiveness(context))
+    list(at_other_effectiveness(calibrate(context)))
     print(time.perf_counter() - started)
 """
 
@@ -38,7 +38,7 @@ for _ in range(2):
 def calibration_lines():
     _, peak, output = process("-c", CALIBRATION, repeats=1)
     first, again = map(float, output.split())
-    yield Line("Calibrating world, at four values of effectiveness", first, 60, "s")
+    yield Line("Calibrating world, at three values of effectiveness", first, 20, "s")
     yield Line("  peak memory", peak, 2, "GB")
     yield Line("  again, from the cache", again, 1, "s")
     runs = [

@@ -1,9 +1,13 @@
 """`world` scenarios, ready to solve or run."""
 
+from pathlib import Path
+
 import epinomics
 from epinomics.models.world.calibration import calibrate
 from tests.helpers.scenarios import prepared
 
+# The tests of all but caution and the joint fit use the simpler epidemic, which has closed forms.
+PLAIN = str(Path(__file__).with_name("plain_world.toml"))
 ALONE = {"policies": {"actual": {}}, "sensitivity": None}
 
 
@@ -14,8 +18,8 @@ def calibrated(scenario, overrides=None):
 
 
 def run(overrides=None, **data):
-    """The demo with its baseline policy alone, and these tables in place of its own."""
-    return epinomics.run("world-demo", overrides=ALONE | (overrides or {}), data=data)
+    """The plain demo with its baseline policy alone, and these tables in place of its own."""
+    return epinomics.run(PLAIN, overrides=ALONE | (overrides or {}), data=data)
 
 
 def deaths(result, policy="actual"):
@@ -25,3 +29,9 @@ def deaths(result, policy="actual"):
 def said(result, words):
     """The result's warnings that have these words."""
     return [warning for warning in result.warnings if words in warning]
+
+
+def run_cautious(overrides=None, **data):
+    """`world-demo` as it is shipped, at its central effect and with no sensitivity cases."""
+    alone = {"sensitivity": None, "containment.other_effectiveness": []}
+    return epinomics.run("world-demo", overrides=alone | (overrides or {}), data=data)

@@ -15,7 +15,7 @@ DAMPING = 0.5
 
 @dataclass
 class Answer:
-    """Each place's deaths in people, and its losses in percent. Shape (place,)."""
+    """Each place's reported deaths in people, and its losses in percent. Shape (place,)."""
 
     deaths: np.ndarray
     income_loss_pct: np.ndarray
@@ -40,35 +40,50 @@ class Textbook:
 
     def days(self, plan, state, exposure, days):
         """SIRD with (7), (17) and docs/world.md. Returns the last state and each day's."""
-        rates, epidemic = self.epidemic.rates, self.epidemic
-        s, i, r, d = state
+        rates, epidemic, settings = self.epidemic.rates, self.epidemic, self.world.settings
+        latent, delay = settings.disease.latent_days, settings.disease.death_delay_days
+        s, i, r, d, e, recent, *dying = state
         rate = epidemic.general + epidemic.workplace * exposure
         each_day = []
         for day in days:
-            seeded = epidemic.seed_day == day
-            s, i = np.where(seeded, 1 - epidemic.seed, s), np.where(seeded, epidemic.seed, i)
+            seeded = np.where(epidemic.seed_day == day, epidemic.seed, 0)
+            incubating = seeded * latent / settings.disease.infectious_days
+            s, i, e = s - seeded - incubating, i + seeded, e + incubating
             eta, new, lost = 0 * s, 0 * s, 0 * s
             v = plan.vaccinated[min(day, len(plan.level) - 1)]
             caught, killed = (1 - efficacy * v for efficacy in epidemic.efficacy)
             if day < len(plan.level):
-                today = rate * epidemic.waves[day] * caught
+                alarm = 1 + 1e6 * recent / settings.caution.noticed_per_million
+                today = rate * epidemic.waves[day] * caught * alarm**-epidemic.behaviour.contacts
                 unchecked = np.maximum(today * s / (rates.recovery + rates.death), 1e-300)
                 needed = (1 - plan.target[day] / unchecked) / epidemic.effectiveness
                 eta = np.maximum(plan.level[day], np.minimum(needed, 1))
                 abroad = self.contacts * plan.open_borders[day]
                 met = (1 - abroad.sum(axis=0)) * i + i @ abroad
                 new = (1 - epidemic.effectiveness * eta) * today * s * met
+                new += settings.disease.imports_per_million / 1e6 * (day >= epidemic.seed_day)
                 lost = epidemic.pass_through[day] * eta ** (2 if epidemic.squared else 1)
-            each_day.append((s + r, i, lost))
+                if settings.costs_activity:
+                    p, w, f = epidemic.behaviour.activity
+                    since = np.maximum(day - self.world.observations.onset, 0)
+                    fall = p * eta**2 + w * np.minimum(since / 14, 1) + f * np.log(alarm)
+                    active = np.exp(-fall * 0.5 ** (since / 334))
+                    lost = np.minimum(epidemic.pass_through[day] * (1 - active), 1)
+            each_day.append((s + r + e, i + sum(dying), lost))
             leaving = (rates.recovery + rates.death + rates.overload * i) * i
-            dying = (rates.death + rates.overload * i) * i * killed / caught
-            s, i, r, d = (
+            doomed = (rates.death + rates.overload * i) * i * killed / caught * epidemic.fatality
+            onsets = e / latent if latent else new
+            flows = [doomed, *(stage * 3 / delay if delay else doomed for stage in dying)]
+            dying = [stage + flows[k] - flows[k + 1] for k, stage in enumerate(dying)]
+            recent = recent + (flows[-1] * epidemic.reported - recent) / 7
+            s, e, i, r, d = (
                 s - new + rates.waning * r,
-                i + new - leaving,
-                r + leaving - dying - rates.waning * r,
-                d + dying,
+                e + new - onsets,
+                i + onsets - leaving,
+                r + leaving - doomed - rates.waning * r,
+                d + flows[-1],
             )
-        return (s, i, r, d), np.array(each_day).transpose(1, 0, 2)
+        return (s, i, r, d, e, recent, *dying), np.array(each_day).transpose(1, 0, 2)
 
     def prices(self, wage, rent, effort, price):
         """Equations (4), (8) and (9)."""
@@ -92,7 +107,7 @@ class Textbook:
         world, sick_work = self.world, self.epidemic.sick_productivity
         rho = world.settings.welfare.annual_discount_factor ** (1 / 365)
         one = np.ones(len(self.wages))
-        state, wage, rent, price = (one, 0 * one, 0 * one, 0 * one), one, one, 1 + 0 * self.final
+        state, wage, rent, price = (one, *[0 * one] * 8), one, one, 1 + 0 * self.final
         exposure, owed, lived = world.coupled.epidemic.exposure, 0 * one, []
         for first, stop in zip(self.edges[:-1], self.edges[1:], strict=True):
             day = np.arange(first, stop)
@@ -138,4 +153,6 @@ class Textbook:
             return 100 * (1 - total * (1 - rho) / u(1))
 
         sigma = world.settings.welfare.risk_aversion
-        return Answer(state[3] * world.observations.population, loss(0), loss(sigma))
+        return Answer(
+            state[3] * self.epidemic.reported * world.observations.population, loss(0), loss(sigma)
+        )

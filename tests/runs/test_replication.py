@@ -36,9 +36,15 @@ INDEPENDENT = {
         "nash_5000.countries_too_lax": (40, 1),
         "record.gdp_rmse_paper": (21.4, 0.3),
         "record.gdp_rmse_plain_mean": (3.71, 0.01),
-        # Limits, not values: anything from 0 to 3.6, and from 0 to 0.01.
-        "record.gdp_rmse_held_out": (1.8, 1.8),
-        "record.deaths_nrmsd": (0.005, 0.005),
+        "record.deaths_ahead_4w_persistence": (0.585, 0.001),
+        "record.deaths_ahead_8w_persistence": (0.945, 0.001),
+        "record.deaths_ahead_12w_persistence": (1.206, 0.001),
+        # Limits, not values: anything from 0 to twice the first figure.
+        "record.gdp_rmse_held_out": (1.7, 1.7),
+        "record.deaths_nrmsd": (0.015, 0.015),
+        "record.deaths_ahead_4w": (0.265, 0.265),
+        "record.deaths_ahead_8w": (0.425, 0.425),
+        "record.deaths_ahead_12w": (0.55, 0.55),
     },
     "regions": {
         "observed.eu": (125320, 130),

@@ -28,6 +28,9 @@ _SAME_OUTPUT = 0.005  # % of a year's GDP: less would print as zero.
 def outcome_columns(present: Collection[str]) -> dict[str, tuple[str, str]]:
     """Headings and formats, in order. Lost output, where there is any, stands in for income."""
     columns = {"deaths": OUTCOME_COLUMNS["deaths"]} | GDP_COLUMNS | OUTCOME_COLUMNS
+    if "all_deaths" in present:
+        both = {"deaths": ("Reported deaths", ",.0f"), "all_deaths": ("All deaths", ",.0f")}
+        columns = both | columns | both
     if "gdp_loss_pct" in present:
         del columns["income_loss_pct"]
     return {name: style for name, style in columns.items() if name in present}

@@ -37,6 +37,9 @@ def new(model: str, folder: str | os.PathLike[str], *, data: str = "demo") -> Pa
         The dataset whose tables to start from.
     """
     dataset, folder = dataset_named(model, data), Path(folder).expanduser()
+    if data == "demo" and dataset.scenario:  # A model may have a newer demo, under another name.
+        data = sources_in(open_scenario(dataset.scenario).settings.data).get("dataset", data)
+        dataset = dataset_named(model, data)
     if dataset.scenario is None:
         raise InputError(f"'{data}' is not a whole dataset for '{model}': {dataset.description}.")
     check_destination(folder, replace_result=False)

@@ -69,6 +69,10 @@ class Model(ABC, Generic[Settings, Context, Calibration, Simulation]):
         """
         return True
 
+    def refits_quickly(self, settings: Settings) -> tuple[str, ...]:
+        """Keys for which `simulate` mends the fit itself, if `uncertainty.refit` is "quick"."""
+        return ()
+
     @abstractmethod
     def simulate(self, settings: Settings, calibration: Calibration) -> Simulation:
         """Run every policy in `settings`.

@@ -98,8 +98,9 @@ class Uncertainty(Section):
     """The same seed gives the same draws."""
     interval: Annotated[Number, Field(gt=0, lt=1)] = 0.9
     """The share of draws that bands and intervals cover."""
-    refit: bool = True
-    """False keeps the scenario's calibration in every draw, wherever the model can."""
+    refit: bool | Literal["quick"] = True
+    """False keeps the scenario's calibration in every draw, wherever the model can. In `world`,
+    "quick" fits only the waves again, which keeps every draw on the record of deaths."""
     inputs: Annotated[dict[str, Range], BeforeValidator(_by_dotted_key)] = Field(
         default_factory=dict
     )

@@ -10,10 +10,11 @@ import pytest
 import epinomics
 from epinomics.models.world.calibration import calibrate
 from epinomics.models.world.demo import FIRST_INFECTIONS, PASS_THROUGH, true_r0
-from epinomics.models.world.dynamics.assembly import BUILT_IN, assemble
+from epinomics.models.world.dynamics.assembly import assemble
+from epinomics.models.world.dynamics.fitted import BUILT_IN
 from epinomics.models.world.simulation import simulate
 from tests.helpers.scenarios import prepared
-from tests.helpers.world import calibrated, deaths, run, said
+from tests.helpers.world import PLAIN, calibrated, deaths, run, said
 
 
 def test_the_fits_recover_the_demos_parameters(demo):
@@ -82,11 +83,11 @@ def test_a_place_whose_fit_fails_is_named_even_from_the_cache(tables):
 @pytest.mark.slow
 def test_another_effectiveness_is_what_setting_it_gives(tmp_path, open_report):
     others = {"containment.other_effectiveness": [0.7], "optimize.comparisons": []}
-    compared = epinomics.run("world-demo", overrides=others).tables["effectiveness"]
-    direct = epinomics.run("world-demo", overrides={"containment.effectiveness": 0.7})
+    compared = epinomics.run(PLAIN, overrides=others).tables["effectiveness"]
+    direct = epinomics.run(PLAIN, overrides={"containment.effectiveness": 0.7})
     policies = direct.tables["policies"]
     pd.testing.assert_frame_equal(compared[4:][policies.columns].reset_index(drop=True), policies)
-    best = epinomics.optimize("world-demo", "planner", overrides=others)
+    best = epinomics.optimize(PLAIN, "planner", overrides=others)
     report = best.save(tmp_path / "out")
     case = best.tables["optima"].set_index("case").loc["effectiveness 0.7"]
     again = epinomics.run(report.parent / case["scenario"]).summary["policies"]["optimum"]
@@ -101,21 +102,21 @@ def test_a_calibration_is_cached_by_its_inputs(demo, tables, monkeypatch):
 
     monkeypatch.setattr("epinomics.models.world.calibration._fit", refuse)
     after = {"disease.r0_scale": 2, "containment.cost_scale": 2, "economy.capital": False}
-    calibrated("world-demo", after | {"welfare.value_of_life": 1e7, "timeline.settle_days": 9})
+    calibrated(PLAIN, after | {"welfare.value_of_life": 1e7, "timeline.settle_days": 9})
     tables["daily"].loc[300, "cumulative_deaths"] += 1
     tables["gdp"].loc[10, "growth_pct"] += 0.01
     tables["trade"].loc[7, "value"] += 1
     changes = [{f"data.{name}": tables[name]} for name in ("daily", "gdp", "trade")]
     for change in (*changes, {"disease.contagion": 0.011}):
         with pytest.raises(LookupError):
-            calibrated("world-demo", change)
+            calibrated(PLAIN, change)
 
 
 @pytest.mark.slow
 def test_a_pickled_calibration_serves_other_settings():
-    kept = pickle.loads(pickle.dumps(calibrate(prepared("world-demo")[2])))
+    kept = pickle.loads(pickle.dumps(calibrate(prepared(PLAIN)[2])))
     changes = {"disease.r0_scale": 1.05, "containment.cost_scale": 0.5}
-    outcomes = simulate(prepared("world-demo", changes)[0], kept).runs["actual"].outcomes
+    outcomes = simulate(prepared(PLAIN, changes)[0], kept).runs["actual"].outcomes
     assert asdict(outcomes) == run(changes).summary["policies"]["actual"]
 
 
@@ -152,6 +153,6 @@ def test_leaving_the_fit_on_purpose_gives_no_warning(demo):
     assert deaths(scaled).sum() > 1.5 * deaths(demo).sum()
     assert not said(scaled, DISAGREE)
     held = {"uncertainty.inputs": {"disease.fatality_rate": {"low": 0.03, "high": 0.04}}}
-    drawn = epinomics.run("world-demo", overrides=held, draws=2, workers=1)
+    drawn = epinomics.run(PLAIN, overrides=held, draws=2, workers=1)
     assert drawn.summary["uncertainty"]["inputs"]["disease.fatality_rate"]["calibration"] == "kept"
     assert not said(drawn, DISAGREE)

@@ -8,7 +8,7 @@ from threadpoolctl import threadpool_limits
 import epinomics
 from epinomics.models.world.dynamics.losses import losses_of
 from epinomics.models.world.dynamics.solver import TrajectorySolver
-from tests.helpers.world import calibrated
+from tests.helpers.world import PLAIN, calibrated
 from tests.oracles.world import Textbook
 
 MIXED = {
@@ -28,7 +28,7 @@ def assert_same(ours, theirs, tolerance=1e-6):
         np.testing.assert_allclose(getattr(ours, name), getattr(theirs, name), tolerance)
 
 
-def solved(overrides, policy="actual", scenario="world-demo"):
+def solved(overrides, policy="actual", scenario=PLAIN):
     world, plans = calibrated(scenario, overrides)
     solver = TrajectorySolver(world)
     return solver, plans[policy], losses_of(world, solver.solve(plans[policy]))
@@ -131,14 +131,14 @@ def test_a_value_of_life_and_its_reference_consumption_say_the_same(demo):
 @pytest.mark.slow
 def test_merged_sectors_keep_their_totals(demo):
     groups = {"Goods": ["Farming", "Industry"], "Rest": ["*"]}
-    merged = epinomics.run("world-demo", overrides={"economy.sectors": groups}).tables["sectors"]
+    merged = epinomics.run(PLAIN, overrides={"economy.sectors": groups}).tables["sectors"]
     apart = demo.tables["sectors"].query("sector in ['Farming', 'Industry']")
     goods = merged.query("sector == 'Goods'")["output"]
     np.testing.assert_allclose(goods, apart.groupby("place")["output"].sum(), 1e-5)
 
 
 def test_removing_inputs_keeps_the_worlds_income(demo):
-    direct = epinomics.run("world-demo", overrides={"economy.input_output": False}).tables["places"]
+    direct = epinomics.run(PLAIN, overrides={"economy.input_output": False}).tables["places"]
     before = demo.tables["places"]
     assert direct["income_per_person"] @ direct["population"] == pytest.approx(
         before["income_per_person"] @ before["population"]
@@ -148,11 +148,11 @@ def test_removing_inputs_keeps_the_worlds_income(demo):
 @pytest.mark.slow
 def test_sensitivity_cases_do_not_refit():
     cost = {"containment.pass_through": "built-in"}
-    constant = epinomics.run("world-demo", overrides={"disease.waves": False, **cost})
+    constant = epinomics.run(PLAIN, overrides={"disease.waves": False, **cost})
     rows = constant.tables["sensitivity"].set_index("case")
     places = constant.tables["places"][["place", "population", "r0", "first_infections"]]
     fixed = epinomics.run(
-        "world-demo",
+        PLAIN,
         overrides={"disease.immunity_loss_per_day": 0, **cost},
         data={"places": places},
     )

@@ -5,11 +5,11 @@ import pandas as pd
 import pytest
 
 import epinomics
-from epinomics.models.world.dynamics.assembly import BUILT_IN
+from epinomics.models.world.dynamics.fitted import BUILT_IN
 from epinomics.support.messages import recorded_warnings
 from tests.helpers.reports import assert_drawn
 from tests.helpers.scenarios import prepared
-from tests.helpers.world import run, said
+from tests.helpers.world import PLAIN, run, said
 
 
 @pytest.mark.slow
@@ -45,7 +45,7 @@ def test_faults_in_gdp_and_vaccination_are_named(tables):
 
 @pytest.mark.slow
 def test_a_later_start_counts_deaths_from_that_day(tables):
-    result = epinomics.run("world-demo", overrides={"timeline.start": "2031-09-01"})
+    result = epinomics.run(PLAIN, overrides={"timeline.start": "2031-09-01"})
     assert (result.tables["fit"].query("date <= '2031-09-01'")["observed_deaths"] == 0).all()
     assert result.summary["fit"]["r_squared"] > 0.99
     assert any("Deaths are counted from 2031-09-01" in warning for warning in result.warnings)
@@ -54,23 +54,21 @@ def test_a_later_start_counts_deaths_from_that_day(tables):
 def test_mistakes_that_would_change_the_answer_silently_are_refused(tables):
     thousands = tables["trade"].assign(value=tables["trade"]["value"] / 1000)
     with pytest.raises(epinomics.InputError, match="same unit of money"):
-        epinomics.check("world-demo", data={"trade": thousands})
+        epinomics.check(PLAIN, data={"trade": thousands})
     tables["daily"].loc[tables["daily"]["date"] > "2032-06-01", "cumulative_deaths"] = 0
     with pytest.raises(epinomics.InputError, match="Give totals so far"):
-        epinomics.check("world-demo", data=tables)
+        epinomics.check(PLAIN, data=tables)
 
 
 def test_the_order_of_rows_changes_nothing(demo, tables):
     shuffled = {name: table.sample(frac=1, random_state=0) for name, table in tables.items()}
-    assert epinomics.run("world-demo", data=shuffled).summary == demo.summary
+    assert epinomics.run(PLAIN, data=shuffled).summary == demo.summary
 
 
 def observe(daily):
     """The demo's observations with this table `daily`, and the warnings."""
     with recorded_warnings() as warnings:
-        return prepared("world-demo", {"sensitivity": None}, {"daily": daily})[
-            2
-        ].observations, warnings
+        return prepared(PLAIN, {"sensitivity": None}, {"daily": daily})[2].observations, warnings
 
 
 def with_new_counts(daily):

@@ -16,7 +16,7 @@ from epinomics.models.world.dynamics.losses import losses_of, world_weights
 from epinomics.models.world.dynamics.solver import TrajectorySolver
 from epinomics.models.world.optimization.targets import Targets
 from tests.helpers.reports import assert_drawn
-from tests.helpers.world import calibrated
+from tests.helpers.world import PLAIN, calibrated
 from tests.oracles.world import Textbook
 
 pytestmark = pytest.mark.slow
@@ -33,14 +33,14 @@ SEARCHES = {
 @pytest.fixture(scope="module")
 def optima():
     return {
-        name: epinomics.optimize("world-demo", goal, overrides=overrides)
+        name: epinomics.optimize(PLAIN, goal, overrides=overrides)
         for name, (goal, overrides) in SEARCHES.items()
     }
 
 
 @pytest.fixture(scope="module")
 def targets():
-    return Targets(TrajectorySolver(calibrated("world-demo")[0]))
+    return Targets(TrajectorySolver(calibrated(PLAIN)[0]))
 
 
 def losses(targets, actions):
@@ -93,7 +93,7 @@ def test_cooperation_beats_nash_and_one_target(optima):
 
 def test_without_trade_there_is_nothing_to_cooperate_on():
     overrides = {"economy.trade": False, **SEARCHES["joint"][1]}
-    policies = epinomics.optimize("world-demo", "planner", overrides=overrides).summary["policies"]
+    policies = epinomics.optimize(PLAIN, "planner", overrides=overrides).summary["policies"]
     assert policies["optimum"] == pytest.approx(policies["nash"], rel=1e-3)
 
 
@@ -160,7 +160,7 @@ def test_an_optimum_on_ones_own_files_needs_only_its_folder(cli):
     ],
 )
 def test_refusals_write_nothing(cli, tmp_path, arguments, code, message):
-    ended = cli("optimize", "world-demo", *arguments.split())
+    ended = cli("optimize", PLAIN, *arguments.split())
     assert (ended.code, ended.out, list(tmp_path.iterdir())) == (code, "", [])
     assert message in ended.err
 
@@ -184,7 +184,7 @@ def test_ctrl_c_leaves_nothing(tmp_path):
 def test_a_place_with_no_epidemic_has_no_target(tables, tmp_path, open_report):
     daily = tables["daily"]
     daily.loc[daily["place"] == "JOR", daily.filter(regex="cases|deaths").columns] = 0
-    result = epinomics.optimize("world-demo", "nash", overrides={"data.daily": daily})
+    result = epinomics.optimize(PLAIN, "nash", overrides={"data.daily": daily})
     best = result.summary["optimum"]
     assert best["targets"].pop("JOR") is None
     assert best["mean_target"] == pytest.approx(np.mean(list(best["targets"].values())))
@@ -194,14 +194,12 @@ def test_a_place_with_no_epidemic_has_no_target(tables, tmp_path, open_report):
     assert_drawn(open_report(report), result)
     with pytest.raises(epinomics.InputError, match="no epidemic in JOR"):
         epinomics.optimize(
-            "world-demo", "frontier", overrides={"data.daily": daily, "optimize.place": "JOR"}
+            PLAIN, "frontier", overrides={"data.daily": daily, "optimize.place": "JOR"}
         )
 
 
 def test_an_optimum_held_back_by_its_bounds_says_so(optima):
-    held = epinomics.optimize(
-        "world-demo", "planner", overrides={"optimize.bounds": [2, 2.1], **ALONE}
-    )
+    held = epinomics.optimize(PLAIN, "planner", overrides={"optimize.bounds": [2, 2.1], **ALONE})
     for phrase in ("at an end of optimize.bounds", "No target allowed is as good as 'actual'"):
         assert phrase in " ".join(held.warnings)
         assert phrase not in " ".join(optima["planner"].warnings)
@@ -225,7 +223,7 @@ def test_an_optimum_is_saved_whole_when_the_baseline_is_based_on_another(
         "optimize.place": "Corvath" if search == "frontier" else None,
         "policies": {"optimum": parent, "actual": {"based_on": "optimum", "containment": easing}},
     }
-    result = epinomics.optimize("world-demo", search, overrides=overrides)
+    result = epinomics.optimize(PLAIN, search, overrides=overrides)
     best, searched = result.summary["optimum"], result.tables["targets"].set_index("place")
     again = epinomics.run(result.save(tmp_path / "out").parent / "optimum.toml")
     assert again.summary["policies"] == result.summary["policies"]

@@ -5,15 +5,13 @@ import pandas as pd
 import pytest
 
 import epinomics
-from tests.helpers.world import deaths
+from tests.helpers.world import PLAIN, deaths
 from tests.helpers.world import run as run_alone
 
 
 def run(*measures, **overrides):
     policies = {"actual": {}, "mine": {"containment": list(measures)}}
-    return epinomics.run(
-        "world-demo", overrides={"policies": policies, "sensitivity": None, **overrides}
-    )
+    return epinomics.run(PLAIN, overrides={"policies": policies, "sensitivity": None, **overrides})
 
 
 def daily(result, column="stringency", policy="mine"):
@@ -84,7 +82,7 @@ def test_a_place_left_out_is_skipped_with_a_note():
 def test_gaps_in_stringency_are_carried_forward_and_listed(tables):
     table = tables["daily"]
     gap = (table["place"] == "BRE") & table["date"].between("2031-05-01", "2031-05-03")
-    result = epinomics.run("world-demo", data={"daily": table[~gap]})
+    result = epinomics.run(PLAIN, data={"daily": table[~gap]})
     assert daily(result, policy="actual")["BRE"]["2031-04-30":"2031-05-03"].nunique() == 1
     assert "BRE (3 days, first 2031-05-01)" in result.warnings[0]
 

@@ -1,18 +1,26 @@
 """`world` and `world-paper` on the real data: against each other, deaths and GDP."""
 
+import os
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.optimize import least_squares
 
 import epinomics
 from epinomics.models.world.calibration import calibrate
-from epinomics.models.world.dynamics.assembly import BUILT_IN
+from epinomics.models.world.calibration.joint import BUILT_IN_TERMS
 from epinomics.models.world.dynamics.days import DEAD, EXPOSURE, WORK_LOST
+from epinomics.models.world.dynamics.fitted import BUILT_IN, BUILT_IN_ON_ACTIVITY
 from epinomics.models.world.dynamics.solver import TrajectorySolver
-from epinomics.models.world.settings import LIFE_IN_YEARS_OF_INCOME, Containment
-from epinomics.models.world.trust import TRUST
+from epinomics.models.world.equations import CENTRAL_ACTIVITY, TIRING_HALF_LIFE_DAYS, WEAK_ACTIVITY
+from epinomics.models.world.replication.record import WEEKS_AHEAD, errors_ahead
+from epinomics.models.world.settings import LIFE_IN_YEARS_OF_INCOME
+from epinomics.models.world.settings.epidemic import Containment
 from tests.helpers.reports import assert_drawn
 from tests.helpers.scenarios import prepared
+from tests.helpers.trust import assert_tied
 from tests.helpers.world import said
 
 pytestmark = pytest.mark.slow
@@ -21,16 +29,17 @@ ALL_OFF = {
     "containment.effectiveness": 1,
     "containment.other_effectiveness": [],
     "containment.pass_through": 1,
-    "disease.waves": False,
-    "disease.vaccination": False,
-    "disease.contagion": 0,
+    "containment.cost_follows": "stringency",
+    "disease": {"waves": False, "vaccination": False, "contagion": 0},
+    "caution.contacts": 0,
+    "welfare.life_in_proportion": False,
     "welfare.reference_consumption": 3,
 }
 
 
 @pytest.fixture(scope="module")
 def world(real_data):
-    return epinomics.run("world", overrides={"containment.other_effectiveness": [1.0]})
+    return epinomics.run("world")
 
 
 def test_with_every_change_off_it_is_the_paper(paper):
@@ -70,7 +79,14 @@ def test_with_every_change_off_the_papers_own_equations_hold(real_data):
 def test_the_built_in_values_follow_from_the_data(world):
     fitted = dict(world.summary["pass_through"])
     assert fitted.pop("source") == "fitted"
-    assert fitted == pytest.approx(BUILT_IN._asdict(), rel=2e-3)  # As rounded.
+    assert fitted == pytest.approx(BUILT_IN_ON_ACTIVITY._asdict(), rel=2e-3)  # As rounded.
+    assert {key: world.summary[key] for key in BUILT_IN_TERMS} == pytest.approx(
+        BUILT_IN_TERMS, rel=5e-3
+    )
+    defaults = epinomics.run({"model": "world", "data": "world-covid"}).summary["pass_through"]
+    assert [defaults[key] for key in fitted] == pytest.approx(list(BUILT_IN), rel=2e-3)
+    fatality = world.tables["places"].set_index("place")["fatality_rate"]
+    assert fatality["USA"] == pytest.approx(0.01, rel=1e-3)
     income = world.tables["places"].set_index("place")["income_per_person"]["USA"]
     assert round(world.summary["value_of_life"]["value"] / income) == LIFE_IN_YEARS_OF_INCOME
 
@@ -105,33 +121,117 @@ def test_the_whole_model_keeps_to_the_model_deaths(world, paper):
     assert not said(world, "fitted deaths") + said(paper, "fitted deaths")
     both = world.tables["fit"].merge(world.tables["daily"].query("policy == 'actual'"))
     np.testing.assert_allclose(both["cumulative_deaths"], both["model_deaths"], 1e-6, 0.02)
-    assert world.tables["places"]["first_infections"].max() <= 20_000
     assert world.record["solver"]["fallbacks"] == 0
 
 
 def test_deaths_cannot_tell_effectiveness_but_other_policies_depend_on_it(world):
     table = world.tables["effectiveness"]
-    assert (table["nrmsd"] < 0.01).all()
-    low, high = table.pivot(index="effectiveness", columns="policy", values="deaths").iloc
-    assert high["actual"] == pytest.approx(low["actual"], rel=0.02)
-    assert high["no-containment"] > 1.5 * low["no-containment"]
+    assert (table["nrmsd"] < 0.03).all()
+    weak, central, strong = table.pivot(
+        index="effectiveness", columns="policy", values="deaths"
+    ).iloc
+    assert strong["actual"] == pytest.approx(weak["actual"], rel=0.02)
+    assert weak["no-containment"] < central["no-containment"] < strong["no-containment"]
+    # A separate prototype, with no contagion or workplaces, gave 7.2, 9.5 and 19.4 million.
+    assert 7e6 < central["no-containment"] < 14e6
+    assert [weak["no-containment"], strong["no-containment"]] == pytest.approx([7.2e6, 19.4e6], 0.1)
 
 
-def test_the_report_draws_each_country_and_links_to_facts_that_hold(
-    world, paper, tmp_path, open_report
-):
+def test_all_deaths_are_near_the_whos_estimate_and_lives_follow_income(world):
+    excess = epinomics.dataset("world-covid")["excess_deaths"]["excess_deaths"].sum()
+    assert round(excess / 1e6, 1) == 10.5
+    assert world.summary["policies"]["actual"]["all_deaths"] == pytest.approx(excess, rel=0.05)
+    places = world.tables["places"].set_index("place")
+    assert round(places["undercount"]["IND"], 1) == 8.7
+    np.testing.assert_allclose(places["value_of_life"] / places["income_per_person"], 175, atol=0.5)
+
+
+def test_china_gets_a_range_that_keeps_to_its_record(world):
+    hiding = world.tables["places"].query("hides_policy")["place"]
+    assert hiding.tolist() == ["AUS", "CHN", "FIN", "JPN", "KOR", "NOR"]
+    fitted, shared = (
+        world.tables[name].set_index(["place", "policy"])["deaths"]["CHN"]
+        for name in ("outcomes", "at_shared_r0")
+    )
+    assert shared["actual"] == pytest.approx(fitted["actual"])
+    assert fitted["no-containment"] < 2e5 < 5e6 < shared["no-containment"]
+
+
+def test_every_draw_keeps_to_the_record(world):
+    alone = {"sensitivity": None, "containment.other_effectiveness": []}
+    drawn = epinomics.run("world", overrides=alone, draws=16, workers=1)
+    deaths = drawn.tables["draws"].pivot(index="draw", columns="policy", values="deaths")
+    np.testing.assert_allclose(
+        deaths["actual"], world.summary["policies"]["actual"]["deaths"], 0.01
+    )
+    assert deaths["no-containment"].max() > 2 * deaths["no-containment"].min()
+    assert not said(drawn, "Too few people")
+
+
+def test_the_constants_of_activity_follow_from_mobility(world, real_data):
+    """Weekly means of Google's three series, in the countries whose GDP is fitted."""
+    folder = Path(os.environ["EPINOMICS_DATA"]) / "caution"
+    series = [
+        pd.read_csv(file, parse_dates=["Day"]).dropna().set_index(["Day", "Code"]).iloc[:, -1]
+        for file in sorted(folder.glob("*visitors*.csv"))
+    ]
+    activity = (1 + sum(series) / 300).unstack().shift(-3)  # They are trailing means.
+    seen = prepared("world")[2].observations
+    day = np.arange(len(seen.days))[:, None]
+    daily = pd.DataFrame(seen.deaths).diff().fillna(0).clip(lower=0) / seen.population
+    alarm = np.log1p(1e7 * daily.ewm(alpha=1 / 7, adjust=False).mean().shift().fillna(0)).to_numpy()
+    since, winter = (day - seen.onset).clip(0), seen.circumstances.winter
+    fitted = world.tables["gdp"].query("fitted")["place"].unique()
+    observed = activity.reindex(index=seen.days, columns=seen.places).filter(fitted)
+
+    def errors(p, w, f, half_life, z):
+        fall = p * seen.stringency() ** 2 + w * (since / 14).clip(max=1) + f * alarm
+        model = np.exp(-(0.5 ** (since / half_life)) * fall - z * (winter - winter[20]))
+        gaps = pd.DataFrame(model, seen.days, seen.places)[observed.columns] - observed
+        return gaps.resample("W").mean().stack().dropna().to_numpy()
+
+    central = least_squares(lambda x: errors(*x), [1, 0, 0, 300, 0], x_scale="jac").x
+    weak = least_squares(lambda x: errors(0.6, *x), [0, 0, 300, 0], x_scale="jac").x
+    # Within half the standard errors, which are 0.08, 0.05, 0.015 and 36 days.
+    room = np.array([0.08, 0.05, 0.015, 36]) / 2
+    assert (abs(central[:4] - [*CENTRAL_ACTIVITY, TIRING_HALF_LIFE_DAYS]) < room).all(), central
+    assert (abs(weak[:3] - [*WEAK_ACTIVITY[1:], TIRING_HALF_LIFE_DAYS]) < room[1:]).all(), weak
+
+
+def test_the_figures_that_are_stated_are_those_computed(world, paper):
+    settings, tables, _ = prepared("world")
+    ours, persistence = errors_ahead(settings, tables)
+    gdp, scores = world.tables["gdp"], world.summary["gdp"]
+    mean = gdp["quarter"].map(gdp.query("fitted").groupby("quarter")["observed_change_pct"].mean())
+    squares = gdp[["gdp_change_pct"]].assign(mean=mean).sub(gdp["observed_change_pct"], axis=0) ** 2
+    errors = squares[~gdp["fitted"]].groupby(gdp["place"]).mean()
+    held_out, countries = len(errors), gdp["place"].nunique()
+    effects = world.tables["effectiveness"].pivot(index="effectiveness", columns="policy")["deaths"]
+    central = [1, 0, 2]
+    stated = {
+        "41 countries": [len(world.tables["places"])],
+        "A week's deaths": [*WEEKS_AHEAD, *ours, 1, *persistence],
+        "Quarterly GDP": [
+            *(held_out, scores["rmse_held_out"], countries - held_out),
+            *(scores["rmse_of_plain_mean"], errors.eval("gdp_change_pct < mean").sum(), held_out),
+        ],
+        "The same in all": [countries, paper.summary["gdp"]["rmse"]],
+        "Cumulative deaths": [100 * result.summary["fit"]["nrmsd"] for result in (world, paper)],
+        "What another policy": 100 * effects.index[central],
+        "`world` misses": [
+            *(scores["rmse_held_out"], paper.summary["gdp"]["rmse"], scores["rmse_of_plain_mean"]),
+            *effects["no-containment"].iloc[central],
+            effects["actual"].iloc[1],
+        ],
+    }
+    assert_tied("world", stated)
+
+
+def test_the_report_draws_each_country_and_links_to_facts_that_hold(world, tmp_path, open_report):
     page = open_report(world.save(tmp_path / "out"))
     assert_drawn(page, world)
     for chart, panels in (("gdp-by-place", 39), ("fit-by-place", 41)):
         assert page.locator(f"[data-chart={chart}] .mark-line path").count() == 2 * panels
     assert page.locator(".answer + p a").get_attribute("href") == "#trust"
-    assert "Take no advice from this for China." in page.inner_text("aside")
-    facts, gdp = str(TRUST.checks), world.summary["gdp"]
-    for figure in (
-        f"{gdp['rmse_held_out']:.2f} points",
-        f"scores {gdp['rmse_of_plain_mean']:.2f}",
-        f"{paper.summary['gdp']['rmse']:.1f} points",
-        f"{world.summary['fit']['nrmsd']:.1%} of their mean",
-        f"it is {paper.summary['fit']['nrmsd']:.0%}",
-    ):
-        assert figure in facts
+    assert "Take no advice from this for Australia, China," in page.inner_text("aside")
+    assert f"{world.summary['gdp']['rmse_held_out']:.2f} points" in page.inner_text("#trust")

@@ -14,13 +14,14 @@ from epinomics.runs.scenario import open_scenario
 from epinomics.scenario.validation import validate
 from epinomics.support.messages import recorded_warnings
 from tests.helpers.scenarios import prepared
+from tests.helpers.world import PLAIN
 
 RULES = ("strictest", "later")
 
 
 @cache
 def demo_observations():
-    return prepared("world-demo")[2].observations
+    return prepared(PLAIN)[2].observations
 
 
 def planned(overlap=None, parent=None, **policy):
@@ -31,7 +32,7 @@ def planned(overlap=None, parent=None, **policy):
     observations = demo_observations()
     return {
         lever: pd.DataFrame(values, observations.days, observations.places)
-        if values.ndim == 2
+        if np.ndim(values) == 2
         else values
         for lever, values in make_plan("mine", settings, observations)._asdict().items()
     }
@@ -123,7 +124,7 @@ def test_a_policy_inherits_whatever_it_does_not_replace(overlap):
 def test_a_case_of_income_support_replaces_what_the_baseline_inherits():
     policies = {"actual": {"based_on": "generous"}, "generous": {"income_support": 0.9}}
     cases = {"less": {"economy": {"income_support": 0.1}}}
-    context = prepared("world-demo", {"policies": policies, "sensitivity": cases})[2]
+    context = prepared(PLAIN, {"policies": policies, "sensitivity": cases})[2]
     assert set(make_plan("actual", context.cases["less"][0], context.observations).support) == {0.1}
 
 
@@ -144,7 +145,7 @@ def test_places_go_by_code_or_name_everywhere():
             "welfare.reference_place": label("DUN"),
             "sensitivity": {"x": {"welfare": {"reference_place": label("ELV")}}},
         }
-        return prepared("world-demo", overrides)[2]
+        return prepared(PLAIN, overrides)[2]
 
     by_code, by_name = context(str), context(lambda code: names.name_of(code).lower())
     np.testing.assert_equal(by_name.plans, by_code.plans)
@@ -161,7 +162,7 @@ def test_a_code_wins_over_a_name_and_a_shared_name_is_refused():
         names.code_of("Twin", "key")
 
 
-@pytest.mark.parametrize("scenario", ["world-demo", "world", "world-paper"])
+@pytest.mark.parametrize("scenario", [PLAIN, "world", "world-paper"])
 def test_the_built_in_plans_are_the_same_under_either_rule(scenario):
     """On the demo's observations, since the built-in policies name no place and no date."""
     strictest, later = (

@@ -3,6 +3,7 @@
 import pytest
 
 import epinomics
+from tests.helpers.world import PLAIN
 
 
 @pytest.mark.parametrize(
@@ -17,10 +18,10 @@ import epinomics
 )
 def test_bad_settings_are_refused(key, value, message):
     with pytest.raises(epinomics.InputError, match=message):
-        epinomics.check("world-demo", overrides={key: value})
+        epinomics.check(PLAIN, overrides={key: value})
 
 
 def test_a_case_cannot_ask_for_a_fit_that_was_not_made():
     case = {"sensitivity.x": {"containment": {"pass_through": "fitted"}}}
     with pytest.raises(epinomics.InputError, match="needs a fit"):
-        epinomics.check("world-demo", overrides=case | {"containment.pass_through": 1})
+        epinomics.check(PLAIN, overrides=case | {"containment.pass_through": 1})

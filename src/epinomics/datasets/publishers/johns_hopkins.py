@@ -30,6 +30,12 @@ def countries(territories: bool = False) -> pd.DataFrame:
     return rows[whole | apart].rename(columns=names).set_index("place")[["name", "population"]]
 
 
+def latitudes() -> "pd.Series[float]":
+    """The middle of each country in degrees north, by ISO3 code."""
+    rows = pd.read_csv(fetch(LOOKUP), keep_default_na=False, na_values=[""])
+    return rows[rows["Province_State"].isna()].groupby("iso3")["Lat"].first()
+
+
 def us_states() -> pd.DataFrame:
     """`name` and `population` of the states and territories, indexed by name."""
     rows = pd.read_csv(fetch(LOOKUP), keep_default_na=False, na_values=[""])

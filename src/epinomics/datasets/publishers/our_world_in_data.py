@@ -33,3 +33,20 @@ def variant(name: str, days: pd.DatetimeIndex) -> pd.DataFrame:
         index="date", columns="location", values="perc_sequences"
     )
     return _daily(wide.rename(columns=country_codes(wide.columns.tolist())), days)
+
+
+def variant_shares(groups: dict[str, tuple[str, ...]], least_sequences: int) -> pd.DataFrame:
+    """`place`, `date`, `variant` and `share`, for these groups of variants.
+
+    Each period is dated by its middle, a week before the publisher's date.
+    """
+    rows = pd.read_csv(fetch(VARIANTS), parse_dates=["date"])
+    rows = rows[rows["num_sequences_total"] >= least_sequences]
+    labelled = rows.assign(
+        place=rows["location"].map(country_codes(rows["location"].unique().tolist())),
+        date=(rows["date"] - pd.Timedelta(days=7)).dt.as_unit("s"),
+        variant=rows["variant"].map({v: name for name, group in groups.items() for v in group}),
+        share=rows["perc_sequences"] / 100,
+    )
+    shares = labelled.groupby(["place", "date", "variant"])["share"].sum()
+    return shares.clip(0, 1).round(4).reset_index()

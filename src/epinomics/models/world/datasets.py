@@ -1,5 +1,8 @@
 """The datasets of the `world` model."""
 
+from functools import partial
+
+import numpy as np
 import pandas as pd
 
 from epinomics.datasets.catalogue import Dataset, Reader
@@ -12,9 +15,12 @@ from epinomics.datasets.publishers import (
     oecd,
     our_world_in_data,
     oxford,
+    united_nations,
+    who_excess,
     wiod,
 )
 from epinomics.models.world.demo import demo_tables
+from epinomics.tables.countries import country_number
 from epinomics.tables.labels import to_table
 from epinomics.tables.schema import Tables
 
@@ -26,6 +32,12 @@ _SUPPORT_PER_STEP = 0.25
 # Our reading of Oxford's C8, which runs from no controls (0) to a ban on all arrivals (4).
 _CLOSURE_PER_STEP = 0.25
 _GDP_ENDS_EARLY = "RUS"
+_VARIANTS = {
+    "Alpha, Beta or Gamma": ("Alpha", "Beta", "Gamma"),
+    "Delta or Omicron": ("Delta", "Omicron"),
+}
+# Earlier sequences of these variants are strays, and fewer sequences give wild shares.
+_VARIANTS_FROM, _LEAST_SEQUENCES = "2020-09-24", 20
 
 
 def _covid_tables() -> Tables:
@@ -46,8 +58,15 @@ def _covid_tables() -> Tables:
     dates, growth = pd.DatetimeIndex(rollout.index).as_unit("s"), oecd.quarterly_growth()
     shares = (rollout.to_numpy().T / 100).round(6)
     with_gdp = growth["place"].isin(set(places) - {_GDP_ENDS_EARLY})
+    about = about.assign(
+        capital_rent=capital["capital"] / capital["stock"], latitude=johns_hopkins.latitudes()
+    )
+    people = [united_nations.population(country_number(place) or 0, 2020) for place in places]
+    excess = who_excess.excess_deaths()
+    variants = our_world_in_data.variant_shares(_VARIANTS, _LEAST_SEQUENCES)
+    variants = variants[variants["place"].isin(places) & (variants["date"] >= _VARIANTS_FROM)]
     return {
-        "places": about.assign(capital_rent=capital["capital"] / capital["stock"]).reset_index(),
+        "places": about.reset_index(),
         "sectors": wiod.industries()[["sector", "name", "group"]].drop_duplicates(),
         "trade": tables["trade"],
         "production": tables["production"].merge(_jobs(), on=["place", "sector"], how="left"),
@@ -59,6 +78,12 @@ def _covid_tables() -> Tables:
         "gdp": growth[with_gdp].reset_index(drop=True),
         "pairs": cepii.pairs(places),
         "boundaries": natural_earth.countries(),
+        "ages": to_table(
+            {"place": places, "age": united_nations.AGES.astype(str).tolist()},
+            people=np.array(people).round(),
+        ),
+        "excess_deaths": excess[excess["place"].isin(places)].reset_index(drop=True),
+        "variants": variants.reset_index(drop=True),
     }
 
 
@@ -73,7 +98,7 @@ def _jobs() -> pd.DataFrame:
     return pd.DataFrame({"work_from_home": share, "employment": employment}).reset_index()
 
 
-READER = Reader(joined=("trade", "production", "inputs", "daily"))
+READER = Reader(joined=("trade", "production", "inputs", "daily", "paths"))
 
 DATASETS = {
     "world-covid": Dataset(
@@ -93,6 +118,9 @@ DATASETS = {
             our_world_in_data.VACCINATION,
             oecd.GDP,
             natural_earth.COUNTRIES,
+            our_world_in_data.VARIANTS,
+            united_nations.POPULATION[2020],
+            who_excess.EXCESS,
         ),
         scenario="world",
         notes=(
@@ -100,7 +128,8 @@ DATASETS = {
             "Malta, Taiwan and the rest of the world are left out, with all trade with them.",
             "Work from home is measured on US jobs, and matched to sectors by a model-labelled "
             "concordance.",
-            "Deaths are as reported, which understates them where testing was scarce.",
+            "Reported deaths are too few where testing was scarce. Where deaths are not fully "
+            "registered either, as in India and Indonesia, excess deaths come from a model.",
             "Cyprus has no quarterly GDP here, and Russia's is left out because it ends early.",
             "Each of the four steps of Oxford's index of travel controls is taken to stop a "
             "quarter of contacts abroad.",
@@ -111,5 +140,13 @@ DATASETS = {
         caliendo_parro.nafta_tables,
         caliendo_parro.FILES,
     ),
-    "demo": Dataset("An invented archipelago and its epidemic", demo_tables, scenario="world-demo"),
+    # Saved scenarios name the first. The second takes its place wherever a demo is asked for.
+    "demo": Dataset(
+        "An invented archipelago where nobody reacts", demo_tables, scenario="world-demo"
+    ),
+    "world-demo": Dataset(
+        "An invented archipelago and its epidemic",
+        partial(demo_tables, cautious=True),
+        scenario="world-demo",
+    ),
 }

@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from epinomics.epidemic.sird import Rates, daily_rates
-from epinomics.models.world.settings import Disease
+from epinomics.models.world.settings.epidemic import Disease
+from epinomics.numerics.elementary import fast_exp
 from epinomics.support.arrays import Floats, Integers
 from epinomics.support.compiling import compiled
 
@@ -136,8 +137,69 @@ def on_site_work_lost(pass_through: float, stringency: float, squared: bool) -> 
     return pass_through * stringency * (1.0 - curved + curved * stringency)
 
 
+@compiled
+def through_stage(waiting: float, entering: float, rate: float) -> tuple[float, float]:
+    """Those in a stage tomorrow, and those who leave it today."""
+    leaving = rate * waiting
+    return waiting + entering - leaving, leaving
+
+
+@compiled
+def imported_risk(imports: float, susceptible: float) -> float:
+    """The risk that adds these infections from elsewhere."""
+    return imports / (susceptible + _TINY)
+
+
+@compiled
+def contacts_kept(alarm: float, caution: float) -> float:
+    """What people's own caution multiplies transmission by."""
+    return fast_exp(-caution * alarm)
+
+
+class Activity(NamedTuple):
+    """How far the log of activity outside the home falls, before people tire.
+
+    It is fitted to Google's mobility in the 20 countries whose GDP `world` fits.
+    """
+
+    stringency: float  # At a stringency of 1. It goes with the square.
+    awareness: float  # Once the outbreak is known of.
+    alarm: float  # For each unit of alarm.
+
+
+# With all three fitted, and with the first held at what is left beside country and week effects.
+CENTRAL_ACTIVITY, WEAK_ACTIVITY = Activity(0.936, 0.014, 0.063), Activity(0.6, 0.134, 0.076)
+TIRING_HALF_LIFE_DAYS, AWARENESS_DAYS = 334.0, 14.0
+
+
+@compiled
+def awareness(days_since_onset: float) -> float:
+    """From 0 at a place's onset to 1."""
+    return min(max(days_since_onset * (1 / AWARENESS_DAYS), 0.0), 1.0)
+
+
+@compiled
+def withdrawal(
+    activity: Activity, stringency: float, aware: float, alarm: float
+) -> tuple[float, float]:
+    """The fall in log activity before people tire: what is mandated, and what is voluntary."""
+    voluntary = activity.awareness * aware + activity.alarm * alarm
+    return activity.stringency * stringency * stringency, voluntary
+
+
+@compiled
+def work_lost_with_activity(pass_through: float, fall: float) -> float:
+    """The share of on-site work lost when log activity falls by this much."""
+    return min(pass_through * (1.0 - fast_exp(-fall)), 1.0)
+
+
+def left_after(half_life_days: float, days: int, onset: Integers) -> Floats:
+    """1 until a place's onset, and then halving. Shape (day, place)."""
+    return np.asarray(np.exp2(-(np.arange(days)[:, None] - onset).clip(0) / half_life_days))
+
+
 class PassThrough(NamedTuple):
-    """The share of on-site work lost is a rate times stringency to the `power`.
+    """The share of on-site work lost is a rate times stringency to the `power`, or lost activity.
 
     The rate is `first` until a place's onset, and then moves towards `lasting` as people adapt.
     `benchmarks/world_forms.py` compares other forms.
@@ -149,7 +211,6 @@ class PassThrough(NamedTuple):
     power: int = 2
 
     def by_day(self, days: int, onset: Integers) -> Floats:
-        """The share of on-site work lost at a stringency of 1. Shape (day, place)."""
-        since = (np.arange(days)[:, None] - onset).clip(0)
-        left = np.exp2(-since / self.half_life_days)
+        """The rate. Shape (day, place)."""
+        left = left_after(self.half_life_days, days, onset)
         return np.asarray(self.lasting + (self.first - self.lasting) * left)

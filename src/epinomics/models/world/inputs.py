@@ -5,6 +5,7 @@ from dataclasses import replace
 from epinomics.economy.trade import tables as accounts
 from epinomics.economy.trade.tables import PLACE, SECTOR
 from epinomics.economy.trend import GDP_COLUMNS
+from epinomics.tables.ages import AGE
 from epinomics.tables.boundaries import BOUNDARIES
 from epinomics.tables.schema import Column, TableSchema, maybe_number, new_counts
 
@@ -33,6 +34,7 @@ PLACES = TableSchema(
         maybe_number(
             "first_infections", "People infectious the day before onset. Fitted where blank."
         ),
+        maybe_number("latitude", "Degrees north, for the seasons.", low=-90, high=90),
         Column(
             "onset",
             "date",
@@ -121,6 +123,51 @@ VACCINATION = TableSchema(
     ),
     optional=True,
 )
+AGES = TableSchema(
+    "ages",
+    "The people of each place by age, for `disease.fatality_by_age`.",
+    ("place", "age"),
+    (PLACE, AGE, Column("people", "number", "How many.", low=0)),
+    optional=True,
+)
+EXCESS_DEATHS = TableSchema(
+    "excess_deaths",
+    "Deaths above the usual, for `disease.uncounted_deaths`. A place's rows are added up, and set "
+    "against the deaths that it had reported by the last of them.",
+    ("date", "place"),
+    (
+        Column("date", "date", "The last day of the week, month or years that the row covers."),
+        PLACE,
+        Column("excess_deaths", "number", "People, in that time alone.", blanks=True),
+    ),
+    optional=True,
+)
+VARIANTS = TableSchema(
+    "variants",
+    "The variants that replaced the first strain, for `disease.variants`. A share is 0 before a "
+    "place's first row, and straight between its rows.",
+    ("date", "place", "variant"),
+    (
+        Column("date", "date", "The day."),
+        PLACE,
+        Column("variant", "text", "Its name."),
+        Column("share", "number", "Its share of new infections.", blanks=True, low=0, high=1),
+    ),
+    optional=True,
+)
+PATHS = TableSchema(
+    "paths",
+    "Containment by date and place, for a policy's `path`. A row holds until the place's next.",
+    ("path", "date", "place"),
+    (
+        Column("path", "text", "The name that policies use."),
+        Column("date", "date", "The first day."),
+        PLACE,
+        maybe_number("level", "A stringency, from 0 to 1 (total lockdown).", high=1),
+        maybe_number("target_r", "The highest reproduction number allowed."),
+    ),
+    optional=True,
+)
 GDP = TableSchema(
     "gdp",
     "Seasonally adjusted quarterly GDP, from up to five years before the table `daily` begins.",
@@ -156,4 +203,8 @@ TABLES = (
     GDP,
     PAIRS,
     BOUNDARIES,
+    AGES,
+    EXCESS_DEATHS,
+    VARIANTS,
+    PATHS,
 )

@@ -1,6 +1,12 @@
 """`world`, as the rest of the package runs it."""
 
-from epinomics.models.world.calibration import FITTED_ON, HOLDABLE, Calibration, calibrate
+from epinomics.models.world.calibration import (
+    FITTED_ON,
+    HOLDABLE,
+    QUICKLY_REFITTED,
+    Calibration,
+    calibrate,
+)
 from epinomics.models.world.context import Context, check
 from epinomics.models.world.inputs import TABLES
 from epinomics.models.world.optimization import GOALS, check_goal, optimize
@@ -33,6 +39,9 @@ class WorldModel(Model[Settings, Context, Calibration, Simulation]):
 
     def refits(self, settings: Settings, key: str) -> bool:
         return touches(key, FITTED_ON)
+
+    def refits_quickly(self, settings: Settings) -> tuple[str, ...]:
+        return QUICKLY_REFITTED if settings.disease.waves and settings.disease.r0 is None else ()
 
     def simulate(self, settings: Settings, calibration: Calibration) -> Simulation:
         return simulate(settings, calibration)

@@ -9,10 +9,12 @@ import numpy as np
 
 from epinomics.errors import InputError
 from epinomics.models.world.observations import Observations
-from epinomics.models.world.settings import Border, Policy, Restriction, Rollout, Settings
+from epinomics.models.world.settings import Settings
+from epinomics.models.world.settings.policy import Border, Policy, Restriction, Rollout, Rule
 from epinomics.scenario.schedule import Entry, Overlap, entries_of, inherited, overlay, tiers
 from epinomics.support.arrays import Flags, Floats
 from epinomics.support.messages import warn
+from epinomics.support.wording import unknown
 
 Placed = TypeVar("Placed", bound=Restriction | Border | Rollout)
 
@@ -25,6 +27,7 @@ class Plan(NamedTuple):
     support: Floats  # (place,): the share of lost real wages replaced
     open_borders: Floats  # (day, place): the share of contacts abroad that go on
     vaccinated: Floats  # (day, place)
+    rule: tuple[Rule, Flags] | None = None  # With its cells. It must be `decided` before a solve.
 
 
 def plans_for(settings: Settings, observations: Observations) -> dict[str, Plan]:
@@ -40,14 +43,25 @@ def observed_plan(settings: Settings, observations: Observations) -> Plan:
 
 def make_plan(name: str, settings: Settings, observations: Observations) -> Plan:
     """One policy's measures, and those that it is based on, laid over what was observed."""
-    level, target = _containment(name, settings, observations)
+    rule, observed = _rule(name, settings, observations), observations.stringency()
+    level, target = _containment(
+        name, settings, observations, observed * ~rule[1] if rule else observed
+    )
     return Plan(
         level=np.ascontiguousarray(level),
         target=np.ascontiguousarray(target),
         support=_support(name, settings, observations),
         open_borders=np.ascontiguousarray(1 - _closure(name, settings, observations)),
         vaccinated=np.ascontiguousarray(_vaccinated(name, settings, observations)),
+        rule=rule,
     )
+
+
+def _rule(name: str, settings: Settings, observations: Observations) -> tuple[Rule, Flags] | None:
+    if (rule := inherited(settings.policies, name, "rule")) is None:
+        return None
+    begun = np.arange(len(observations.days))[:, None] >= observations.onset
+    return rule, begun & _named(rule.places, f"policies.{name}.rule", observations)
 
 
 def from_onset(target: float, observations: Observations) -> tuple[Floats, Floats]:
@@ -63,11 +77,14 @@ def _ranked(entries: Sequence[Entry[Placed]], overlap: Overlap) -> list[list[Ent
 
 def _places(entry: Entry[Placed], observations: Observations) -> Flags:
     """Where it applies. Shape (place,)."""
-    names = entry.measure.places or observations.places
-    codes = [observations.place_names.code_of(place, entry.key) for place in names]
+    return _named(entry.measure.places, entry.key, observations)
+
+
+def _named(names: Sequence[str] | None, key: str, observations: Observations) -> Flags:
+    codes = [observations.place_names.code_of(place, key) for place in names or observations.places]
     for code in codes:
         if code not in observations.places:
-            warn(f"{entry.key}: skipped for '{code}', which is left out of the run.")
+            warn(f"{key}: skipped for '{code}', which is left out of the run.")
     return np.isin(observations.places, codes)
 
 
@@ -89,6 +106,16 @@ def _effect(entry: Entry[Restriction], observations: Observations) -> _Effect:
     measure, cells = entry.measure, _cells(entry, observations)
     if measure.target_r is not None:
         return _Effect(cells, *from_onset(measure.target_r, observations))
+    if measure.path is not None:
+        if measure.path not in observations.paths:
+            raise InputError(
+                f"{entry.key}: {unknown('path', measure.path, observations.paths)} Paths are the "
+                "rows of a table 'paths', given under [data]."
+            )
+        level, target = observations.paths[measure.path]
+        if not (cells := cells & ~np.isnan(level)).any():
+            warn(f"{entry.key} has no effect: the path has no row by its dates, in its places.")
+        return _Effect(cells, level, target)
     if measure.level is not None and measure.level != "observed":
         return _Effect(cells, 0.0 if measure.level == "none" else measure.level, np.inf)
     follow = measure.follow and observations.place_names.code_of(measure.follow, entry.key)
@@ -102,12 +129,11 @@ def _effect(entry: Entry[Restriction], observations: Observations) -> _Effect:
 
 
 def _containment(
-    name: str, settings: Settings, observations: Observations
+    name: str, settings: Settings, observations: Observations, observed: Floats
 ) -> tuple[Floats, Floats]:
     """The level and the target. Within a tier the highest level and the lowest target apply."""
     entries: list[Entry[Restriction]] = entries_of(settings.policies, name, "containment")
     effects = {entry.key: _effect(entry, observations) for entry in entries}
-    observed = observations.stringency()
 
     def laid(some: Sequence[Entry[Restriction]], overlap: Overlap) -> tuple[Floats, Floats]:
         ranked, no_target = _ranked(some, overlap), np.full_like(observed, np.inf)

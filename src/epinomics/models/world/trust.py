@@ -6,11 +6,18 @@ TRUST = Trust(
     "41 countries under COVID-19 in 2020 and 2021",
     (
         (
+            "A week's deaths 4, 8 and 12 weeks ahead, from nine dates",
+            "A mean absolute error of 0.46, 0.78 and 1.00 in log(1 + deaths per million). The last "
+            "week's deaths again, with no model, score 0.59, 0.95 and 1.21. Later stringency, "
+            "vaccination and variants are as observed, and the records are the revised ones. This "
+            "does not test the effect of policy.",
+            "Out of sample by date, but the model was designed on these years",
+        ),
+        (
             "Quarterly GDP against trend, in 19 countries held out of the fit",
-            "A root mean squared error of 3.47 points. Each quarter's mean over the 20 fitted "
-            "countries, with no model, scores 3.71. The margin is slim: the model does better "
-            "in 11 of the 19.",
-            "Out of sample, by country but not by date",
+            "A root mean squared error of 3.35 points. Each quarter's mean over the 20 fitted "
+            "countries, with no model, scores 3.71. The model does better in 13 of the 19.",
+            "Out of sample by country, but not blind: many forms have been scored on them",
         ),
         (
             "The same in all 39 countries, for the paper's version, world-paper",
@@ -19,19 +26,19 @@ TRUST = Trust(
         ),
         (
             "Cumulative deaths",
-            "An error of 0.7% of their mean, from about 28 fitted numbers per country. For "
-            "world-paper it is 25%, from two.",
+            "An error of 2.5% of their mean, with a penalised remainder for each country. For "
+            "world-paper it is 25%, from two numbers each.",
             IN_SAMPLE,
         ),
         (
             "What another policy would have achieved",
-            "It rests on the effectiveness of containment, which deaths cannot identify. The "
-            "default of 39% comes from a regression on nine European countries.",
+            "It rests on the effectiveness of containment. The fit gives 57%, but deaths are "
+            "fitted as well at 35% and at 81%.",
             UNCHECKED,
         ),
     ),
-    "People's own caution, which is part of the fitted waves and so does not respond to "
-    "policy; ages; the waning of vaccines; any cost of closing borders; demand, and fiscal and "
-    "monetary policy; lasting illness and lost schooling. The scale of contagion between "
-    "countries is assumed, deaths are as reported, and the economy is that of 2014.",
+    "Age groups within a country; the waning of vaccines; any cost of closing borders; demand, and "
+    "fiscal and monetary policy; absence beyond the infectious days, lasting illness and lost "
+    "schooling. The disease's timing and fatality and the scale of contagion between countries are "
+    "assumed, and the economy is that of 2014.",
 )

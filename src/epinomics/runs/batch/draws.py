@@ -51,10 +51,12 @@ def draws_of(settings: Scenario) -> Draws:
     ]
     changes = [dict(zip(ranges, row, strict=True)) for row in zip(*columns, strict=True)]
     in_fit = job.keys_in_fit(changes)
-    job.held = tuple(key for key in in_fit if not options.refit and within(key, job.model.holdable))
+    kept = () if options.refit else job.model.holdable
+    quick = job.model.refits_quickly(settings) if options.refit == "quick" else ()
+    job.held = tuple(key for key in in_fit if within(key, (*kept, *quick)))
     job.refitted = tuple(key for key in in_fit if key not in job.held)
     calibration = {
-        key: "kept" if key in job.held else "refitted" if key in in_fit else "unaffected"
+        key: "unaffected" if key not in in_fit else "kept" if within(key, kept) else "refitted"
         for key in ranges
     }
     return Draws(points, changes, calibration, job)

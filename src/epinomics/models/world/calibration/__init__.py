@@ -4,6 +4,7 @@ A `Calibration` can be pickled, and `Calibration.world` then serves any other se
 refit. A setting in `FITTED_ON` may be changed there too, but the result no longer fits the data.
 """
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, fields, replace
 from functools import cached_property, reduce
@@ -12,18 +13,14 @@ import numpy as np
 
 from epinomics.models.world.calibration.deaths import fit_epidemic, misfits, trade_contacts
 from epinomics.models.world.calibration.gdp import fit_pass_through, report_doubts
+from epinomics.models.world.calibration.joint import fit_jointly
+from epinomics.models.world.calibration.quick import Course, observed_course
 from epinomics.models.world.context import Context
 from epinomics.models.world.context.gdp_sample import can_fit
 from epinomics.models.world.context.structure import Structure, read_structure
-from epinomics.models.world.dynamics.assembly import (
-    BaseYear,
-    EpidemicFit,
-    Fit,
-    World,
-    assemble,
-    balance,
-)
+from epinomics.models.world.dynamics.assembly import HIDING_R0, BaseYear, World, assemble, balance
 from epinomics.models.world.dynamics.days import EXPOSURE
+from epinomics.models.world.dynamics.fitted import EpidemicFit, Fit, SharedTerms
 from epinomics.models.world.dynamics.solver import TrajectorySolver
 from epinomics.models.world.equations import PassThrough
 from epinomics.models.world.observations import Observations
@@ -37,19 +34,27 @@ from epinomics.support.messages import warn, warnings_to
 from epinomics.support.threads import one_thread
 from epinomics.support.wording import listing
 
-# The fit sees these keys, but they can also change after it.
-HOLDABLE = (
+# New waves can make up for a change in these keys: see `quick`.
+QUICKLY_REFITTED = (
     "containment.effectiveness",
-    "disease.infectious_days",
+    "caution",
     "disease.fatality_rate",
     "disease.overload_fatality",
     "disease.immunity_loss_per_day",
     "disease.sick_productivity",
     "disease.work_share",
-    "disease.vaccination",
     "disease.efficacy_against_infection",
     "disease.efficacy_against_death",
     "disease.contagion",
+)
+# The fit sees these keys, but they can also change after it.
+HOLDABLE = (
+    *QUICKLY_REFITTED,
+    "disease.infectious_days",
+    "disease.latent_days",
+    "disease.death_delay_days",
+    "disease.imports_per_million",
+    "disease.vaccination",
     "economy.trade_elasticity",
 )
 # The fit sees these keys alone, and every other at its default. So `economy.trade`, `capital` and
@@ -65,7 +70,12 @@ FITTED_ON = (
     "economy.trade_shares",
     "economy.deficits",
     "containment.pass_through",
+    "containment.cost_follows",
     "containment.hold_out",
+    "disease.fatality_by_age",
+    "disease.uncounted_deaths",
+    "disease.seasons",
+    "disease.variants",
     "disease.r0",
     "disease.first_infections",
     "disease.onset_cases",
@@ -93,6 +103,11 @@ class Calibration:
         """A solver for the scenario as it was checked."""
         return TrajectorySolver(self.world(self.context.settings))
 
+    @cached_property
+    def course(self) -> Course:
+        """Its epidemic under the measures observed."""
+        return observed_course(self.solver)
+
 
 def calibrate(context: Context) -> Calibration:
     """Fit the epidemic to deaths and the cost of containment to GDP, or recall the last time."""
@@ -100,6 +115,7 @@ def calibrate(context: Context) -> Calibration:
     values: dict[str, object] = {
         key: reduce(getattr, key.split("."), settings) for key in FITTED_ON
     }
+    values["caution"] = settings.caution.model_dump()
     # A lower limit on steps would only make the fit fail.
     values["solver.max_iterations"] = max(settings.solver.max_iterations, Solver().max_iterations)
     in_fit = validate(Settings, override({"model": "world", "data": ""}, values), "scenario")
@@ -110,17 +126,26 @@ def calibrate(context: Context) -> Calibration:
     to_gdp, base = can_fit(in_fit.containment, observations), balance(settings, structure)
     kept = computed_once(
         "calibrations",
-        (values, observations, actual.economy, actual.work_from_home),
+        (values, replace(observations, paths={}), actual.economy, actual.work_from_home),
         lambda: _fit(in_fit, observations, actual, to_gdp),
         most=200,  # A sweep makes one for each case.
     )
     epidemic = EpidemicFit(*(kept[field.name] for field in fields(EpidemicFit)))
     cost = PassThrough(*kept["cost"].tolist()) if to_gdp else None
-    for doubt in misfits(epidemic, observations):
+    shared = SharedTerms(*(kept[f.name] for f in fields(SharedTerms))) if "names" in kept else None
+    fit = Fit(epidemic, trade_contacts(actual.economy), cost, shared)
+    calibration = Calibration(context, base, fit)
+    for doubt in misfits(fit, observations):
         warn(doubt)
     if cost:
-        report_doubts(cost)
-    if (tame := epidemic.has_waves & (epidemic.r0 < 1)).any():
+        report_doubts(cost, settings)
+    if (hiding := calibration.solver.world.hides_policy).any():
+        warn(
+            f"The fitted R0 is under {HIDING_R0:.0%} of the shared one in "
+            f"{listing(np.array(observations.places)[hiding], 12)}. It probably holds measures "
+            "that stringency misses, so the model undervalues containment there."
+        )
+    elif (tame := epidemic.has_waves & (epidemic.r0 < 1)).any():
         places = listing(np.array(observations.places)[tame])
         warn(
             f"The fitted R0 averages below 1 in {places}, as if "
@@ -130,20 +155,26 @@ def calibrate(context: Context) -> Calibration:
     given = ~np.isnan(observations.r0) & (np.nan_to_num(observations.deaths) > 0).any(axis=0)
     if settings.disease.waves and given.any():
         warn("Where R0 is given it stays constant, with no waves. Leave it blank to fit them.")
-    return Calibration(context, base, Fit(epidemic, trade_contacts(actual.economy), cost))
+    return calibration
 
 
-def at_other_effectiveness(context: Context) -> Iterator[World]:
+def at_other_effectiveness(main: Calibration) -> Iterator[World]:
     """The world fitted again at each of `containment.other_effectiveness`."""
-    containment = context.settings.containment
+    context, containment = main.context, main.context.settings.containment
+    said = {_gist(doubt) for doubt in misfits(main.fit, context.observations)}
     for value in sorted(set(containment.other_effectiveness) - {containment.effectiveness}):
         other = containment.model_copy(update={"effectiveness": value, "other_effectiveness": []})
         settings = context.settings.model_copy(update={"containment": other})
         with warnings_to(lambda _: None):  # Only the misfits are new.
             calibration = calibrate(replace(context, settings=settings))
-        for doubt in misfits(calibration.fit.epidemic, context.observations):
-            warn(f"At an effectiveness of {value:g}: {doubt}")
+        for doubt in misfits(calibration.fit, context.observations):
+            if _gist(doubt) not in said:
+                warn(f"At an effectiveness of {value:g}: {doubt}")
         yield calibration.world(settings)
+
+
+def _gist(doubt: str) -> str:
+    return re.sub(r"\(\d+%\)", "", doubt)
 
 
 @one_thread()
@@ -151,10 +182,14 @@ def _fit(
     settings: Settings, observations: Observations, structure: Structure, to_gdp: bool
 ) -> Arrays:
     contacts = trade_contacts(structure.economy)
-    epidemic = fit_epidemic(settings, observations, contacts)
+    if settings.fits_jointly:
+        epidemic, shared = fit_jointly(settings, observations, contacts)
+    else:
+        epidemic, shared = fit_epidemic(settings, observations, contacts), None
+    terms = vars(shared) if shared else {}
     if not (to_gdp or epidemic.has_waves.any()):
-        return vars(epidemic)
-    fit, base = Fit(epidemic, contacts, None), balance(settings, structure)
+        return vars(epidemic) | terms
+    fit, base = Fit(epidemic, contacts, None, shared), balance(settings, structure)
     # With no infections at work, the epidemic stays the fitted one whatever the economy does.
     disease = settings.disease.model_copy(update={"work_share": 0.0})
     as_fitted = settings.model_copy(update={"disease": disease})
@@ -172,4 +207,4 @@ def _fit(
     shift = 1 + settings.disease.work_share * ratio(moved, solver.world.coupled.epidemic.exposure)
     by_day = np.repeat(shift, np.diff(solver.world.coupled.calendar.edges), axis=0)
     waves = epidemic.waves / np.where(epidemic.has_waves, by_day[: len(observations.days)], 1)
-    return vars(replace(epidemic, waves=waves)) | {"cost": np.array((fit.cost or ())[:3])}
+    return vars(replace(epidemic, waves=waves)) | terms | {"cost": np.array((fit.cost or ())[:3])}

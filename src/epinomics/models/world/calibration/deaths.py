@@ -10,7 +10,7 @@ from epinomics.epidemic.sird_fit import R0_RANGE, counted_days, fit_deaths, qual
 from epinomics.epidemic.sird_linked import Surroundings, deaths_together, run_epidemics
 from epinomics.epidemic.sird_waves import Waves
 from epinomics.errors import SolverError
-from epinomics.models.world.dynamics.assembly import EpidemicFit
+from epinomics.models.world.dynamics.fitted import EpidemicFit, Fit
 from epinomics.models.world.equations import (
     infection_risk,
     prevalence_met,
@@ -26,7 +26,8 @@ from epinomics.support.messages import progress
 from epinomics.support.wording import listing
 
 _POOR_R_SQUARED = 0.5
-_POOR_NRMSD = 0.05  # With waves, which leave little excuse.
+# With waves, which leave little excuse. A joint fit passes over backlogs, and so misses more.
+_POOR_NRMSD, _POOR_JOINT_NRMSD = 0.05, 0.1
 _MOST_ROUNDS = 12
 _SETTLED = 1e-3  # The most that deaths may differ, as a share, from those that were fitted.
 
@@ -66,7 +67,7 @@ def fit_epidemic(settings: Settings, observations: Observations, contacts: Float
     unprotected, lethality = on_arrays(vaccine_factors)(plan.vaccinated.T, efficacy)
     # Eq. 7 for a unit of transmission and of prevalence, which the fit then multiplies by both.
     openness = on_arrays(infection_risk)(
-        unprotected, plan.level.T, settings.containment.effectiveness, 1.0
+        unprotected, plan.level.T, float(settings.containment.effectiveness), 1.0
     )
     surroundings = partial(
         _surroundings, disease.contagion * contacts, plan.open_borders.T, lethality
@@ -143,9 +144,10 @@ def fit_epidemic(settings: Settings, observations: Observations, contacts: Float
     )
 
 
-def misfits(fit: EpidemicFit, observations: Observations) -> Iterator[str]:
+def misfits(whole: Fit, observations: Observations) -> Iterator[str]:
     """Warnings that name every place whose fit cannot be trusted."""
-    places = np.array(observations.places)
+    fit, places = whole.epidemic, np.array(observations.places)
+    limit = _POOR_JOINT_NRMSD if whole.shared else _POOR_NRMSD
     fitted = np.isnan(observations.r0) & (observations.onset < len(observations.days))
     if (edge := fitted & np.isclose(fit.r0[:, None], R0_RANGE).any(axis=1)).any():
         yield (f"The fitted R0 is at the edge of its range {R0_RANGE} in {listing(places[edge])}.")
@@ -159,10 +161,10 @@ def misfits(fit: EpidemicFit, observations: Observations) -> Iterator[str]:
             "The model explains less than half the variation in deaths in "
             f"{listing(places[poor], len(places))}. Treat results for these places with care."
         )
-    if (missed := fit.has_waves & ~(fit.nrmsd <= _POOR_NRMSD)).any():
+    if (missed := fit.has_waves & ~(fit.nrmsd <= limit)).any():
         errors = [f"{p} ({e:.0%})" for p, e in zip(places[missed], fit.nrmsd[missed], strict=True)]
         yield (
-            f"Even with waves, the fit misses deaths by more than {_POOR_NRMSD:.0%} of their mean "
+            f"Even with waves, the fit misses deaths by more than {limit:.0%} of their mean "
             f"in {listing(errors, len(places))}. Look for jumps in their totals, or change "
             "disease.wave_days, disease.most_first_infections or disease.fatality_rate."
         )

@@ -14,11 +14,17 @@ from epinomics.models.world.dynamics.losses import real_income
 from epinomics.models.world.dynamics.solver import TrajectorySolver
 from epinomics.models.world.equations import PassThrough
 from epinomics.models.world.policies import observed_plan
+from epinomics.models.world.settings import Settings
 from epinomics.support.arrays import Floats
 from epinomics.support.messages import progress, warn
 
 # The rate at first and in the end, and the half-life in hundreds of days.
-_START, _LOWEST, _HIGHEST = (0.4, 0.1, 1.0), (0.0, 0.0, 0.1), (1.0, 1.0, 20.0)
+_START, _LOWEST, _LONGEST = (0.4, 0.1, 1.0), (0.0, 0.0, 0.1), 20.0
+
+
+def _highest_rate(settings: Settings) -> float:
+    """Activity falls by less than half, so its rate may pass 1. Lost work is capped instead."""
+    return 3.0 if settings.costs_activity else 1.0
 
 
 def income_by_quarter(world: World, trajectory: Trajectory) -> pd.DataFrame:
@@ -61,7 +67,7 @@ def fit_pass_through(solver: TrajectorySolver) -> PassThrough:
         solution = least_squares(
             residuals,
             np.add(_START, 1),
-            bounds=(np.add(_LOWEST, 1), np.add(_HIGHEST, 1)),
+            bounds=(np.add(_LOWEST, 1), np.add([_highest_rate(settings)] * 2 + [_LONGEST], 1)),
             diff_step=[1e-5] * 3,
             ftol=1e-7,
         )
@@ -72,12 +78,13 @@ def fit_pass_through(solver: TrajectorySolver) -> PassThrough:
     return cost(solution.x - 1)
 
 
-def report_doubts(cost: PassThrough) -> None:
+def report_doubts(cost: PassThrough, settings: Settings) -> None:
     """A rate at its limit means that the table `gdp` is not what the model takes it for."""
-    if max(cost.first, cost.lasting) > 0.999:
+    if max(cost.first, cost.lasting) > 0.999 * (limit := _highest_rate(settings)):
         warn(
-            "The fitted pass-through is at its limit of 1: containment alone may not explain the "
-            "fall in GDP. Check that 'growth_pct' is on the quarter before, and not annualised."
+            f"The fitted pass-through is at its limit of {limit:g}: containment alone may not "
+            "explain the fall in GDP. Check that 'growth_pct' is on the quarter before, and not "
+            "annualised."
         )
     if max(cost.first, cost.lasting) < 0.01:
         warn(

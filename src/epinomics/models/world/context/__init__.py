@@ -79,6 +79,7 @@ def check(given: Settings, tables: Tables) -> Context:
     if settings.economy.input_output and not structure.gravity:
         _report_imbalance(structure)
     can_fit(settings.containment, observations)
+    _report_older_forms(settings, observations)
     return Context(
         given=given,
         settings=settings,
@@ -88,6 +89,26 @@ def check(given: Settings, tables: Tables) -> Context:
         plans=plans,
         cases=cases,
     )
+
+
+def _report_older_forms(settings: Settings, observations: Observations) -> None:
+    """Where one key sets aside what another asks for."""
+    containment, disease = settings.containment, settings.disease
+    if containment.cost_follows == "activity" and not settings.costs_activity:
+        warn(
+            "A number for containment.pass_through is a share of stringency, so lost work does not "
+            "follow activity, and caution costs nothing."
+        )
+    if not disease.waves and (disease.seasons or disease.variants):
+        warn("With disease.waves = false each R0 is constant: there are no seasons or variants.")
+    asked = {"containment.effectiveness": containment.effectiveness}
+    asked["caution.contacts"] = settings.caution.contacts
+    to_fit = np.isnan(observations.r0) & (observations.onset < len(observations.days))
+    if (keys := [key for key, value in asked.items() if value == "fitted"]) and not to_fit.any():
+        warn(
+            f"No place's R0 is fitted, so neither is {listing(keys, last='or')}. The estimates for "
+            "41 countries under COVID-19 are used; give numbers to choose others."
+        )
 
 
 def _report_imbalance(structure: Structure) -> None:

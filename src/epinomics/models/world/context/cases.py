@@ -10,7 +10,7 @@ from epinomics.scenario.validation import validate
 from epinomics.support.wording import unknown
 from epinomics.tables.schema import refuse
 
-_VARIABLE_SECTIONS = ("economy", "containment", "disease", "welfare")
+_VARIABLE_SECTIONS = ("economy", "containment", "disease", "caution", "welfare")
 _NEED_A_REFIT = {
     **dict.fromkeys(
         ("disease.r0", "disease.first_infections", "disease.onset_cases"), "Use disease.r0_scale."
@@ -22,7 +22,10 @@ _NEED_A_REFIT = {
     **dict.fromkeys(
         (
             "containment.hold_out",
+            "containment.cost_follows",
             "disease.waves",
+            "disease.seasons",
+            "disease.variants",
             "disease.wave_days",
             "disease.most_first_infections",
         ),
@@ -53,11 +56,15 @@ def case_settings(settings: Settings, observations: Observations) -> dict[str, S
                 if key in _NEED_A_REFIT
             ]
         )
-        if changes.get("containment.pass_through") == "fitted" != settings.containment.pass_through:
-            raise InputError(
-                f'{where}: containment.pass_through = "fitted" needs a fit, and cases make none. '
-                "Run the scenario again with it."
-            )
+        for key, given in (
+            ("containment.pass_through", settings.containment.pass_through),
+            ("caution.contacts", settings.caution.contacts),
+        ):
+            if changes.get(key) == "fitted" != given:
+                raise InputError(
+                    f'{where}: {key} = "fitted" needs a fit, and cases make none. '
+                    "Run the scenario again with it."
+                )
         if "economy.income_support" in changes:
             policies = changes["policies"] = settings.model_dump()["policies"]
             for policy in lineage(settings.policies, settings.baseline_name):

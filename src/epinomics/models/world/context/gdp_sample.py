@@ -3,7 +3,7 @@
 import pandas as pd
 
 from epinomics.models.world.observations import Observations
-from epinomics.models.world.settings import Containment
+from epinomics.models.world.settings.epidemic import Containment
 from epinomics.support.messages import warn
 
 _LEAST_QUARTERS, _LEAST_VALUES = 4, 8

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,15 +14,14 @@ from epinomics.economy.trade.equilibrium import solve_trade
 from epinomics.economy.trade.system import Deficits, System, build_system
 from epinomics.models.world.context.defaults import reference_consumption
 from epinomics.models.world.context.structure import Structure
-from epinomics.models.world.dynamics.days import Calendar, Epidemic
+from epinomics.models.world.dynamics.days import Calendar
+from epinomics.models.world.dynamics.fitted import Fit, epidemic_for
 from epinomics.models.world.dynamics.periods import Coupled
-from epinomics.models.world.equations import PassThrough, rates_of
 from epinomics.models.world.observations import Observations
-from epinomics.models.world.settings import Containment, Settings
-from epinomics.support.arrays import Flags, Floats, ratio
+from epinomics.models.world.settings import Settings
+from epinomics.support.arrays import Flags, Floats
 
-# What the scenario `world` fits, on every second of its countries with GDP.
-BUILT_IN = PassThrough(0.826, 0.170, 109.5)
+HIDING_R0 = 0.8  # As a share of the shared R0.
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,29 +31,6 @@ class BaseYear:
     economy: TradeEconomy
     system: System
     on_site: Floats  # (sector, place)
-
-
-@dataclass(frozen=True, eq=False)
-class EpidemicFit:
-    """Each place's fit to its deaths. Arrays have shape (place,) unless they say otherwise."""
-
-    r0: Floats  # The mean from onset, where it moves.
-    seed: Floats  # The share of the population first infected.
-    waves: Floats  # (day, place): a factor on `r0`
-    has_waves: Flags
-    deaths: Floats  # (place, day): the share of the population dead by the day's start
-    r_squared: Floats
-    nrmsd: Floats  # The root mean squared error, over mean observed deaths.
-    converged: Flags
-
-
-@dataclass(frozen=True, eq=False)
-class Fit:
-    """All that is estimated from observations. `cost` is None unless it was fitted to GDP."""
-
-    epidemic: EpidemicFit
-    contacts: Floats  # (source, place): trade with each partner, over all sales and purchases
-    cost: PassThrough | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,6 +55,15 @@ class World:
         return np.asarray(self.coupled.epidemic.seed == 0)
 
     @cached_property
+    def hides_policy(self) -> Flags:
+        """Places whose R0 is so far below the shared one that it probably holds their measures."""
+        if not self.fit.shared:
+            return np.zeros(len(self.spared), bool)
+        since = np.arange(len(self.observations.days))[:, None] >= self.observations.seed_day
+        mean = np.average(self.fit.shared.remainder, axis=0, weights=since)
+        return np.asarray(mean < np.log(HIDING_R0))
+
+    @cached_property
     def closed_shares(self) -> Floats:
         """Wage bills over income under autarky, shape (sector, place)."""
         return closed_labour_shares(self.economy)
@@ -88,6 +74,12 @@ class World:
         if self.settings.economy.trade:
             return self.economy.income
         return self.economy.labour_income + self.economy.capital_income
+
+    @cached_property
+    def gdp(self) -> Floats:
+        """Value added with no epidemic, in units of currency a year. Shape (place,)."""
+        value_added = self.economy.labour_income + self.economy.capital_income
+        return value_added * self.settings.economy.money_unit
 
     @cached_property
     def wages(self) -> Floats:
@@ -113,8 +105,10 @@ class World:
         The unit is fixed by the world that trades, so autarky changes incomes but not preferences.
         """
         preferences, money = self.settings.welfare, self.settings.economy.money_unit
-        income = float((money * self.economy.income / self.observations.population)[self.reference])
-        return reference_consumption(preferences, income) * self.income_per_person / income
+        trading = money * self.economy.income / self.observations.population
+        income = float(trading[self.reference])
+        unit = trading if preferences.life_in_proportion else income
+        return reference_consumption(preferences, income) * self.income_per_person / unit
 
     @cached_property
     def value_of_life(self) -> Floats:
@@ -151,6 +145,11 @@ class World:
         calendar = self.coupled.calendar
         return np.add.reduceat(calendar.discount, calendar.edges[:-1])
 
+    def with_epidemic(self, **changes: Any) -> "World":
+        """This world with other values for fields of its `Epidemic`."""
+        epidemic = self.coupled.epidemic._replace(**changes)
+        return replace(self, coupled=self.coupled._replace(epidemic=epidemic))
+
     def in_autarky(self) -> "World":
         """This world with no trade, and so no contagion. Transmission stays as it was fitted."""
         economy = self.settings.economy.model_copy(update={"trade": False})
@@ -175,44 +174,11 @@ def balance(settings: Settings, structure: Structure) -> BaseYear:
     return BaseYear(economy, build_system(economy, deficits), 1 - structure.work_from_home)
 
 
-def chosen_pass_through(settings: Containment, fitted: PassThrough | None) -> PassThrough:
-    """The pass-through that the settings ask for: a constant, the fitted or the built-in one."""
-    if not isinstance(settings.pass_through, str):
-        return PassThrough(settings.pass_through, settings.pass_through, np.inf, 1)
-    return fitted if fitted and settings.pass_through == "fitted" else BUILT_IN
-
-
 def assemble(settings: Settings, observations: Observations, base: BaseYear, fit: Fit) -> World:
-    """Split transmission between work and elsewhere (A.5, A.6). It takes about a millisecond."""
-    disease, economy, system = settings.disease, base.economy, base.system
+    """It takes about a millisecond."""
+    economy, system = base.economy, base.system
     exposure = (base.on_site * economy.labour_shares * economy.output).sum(axis=0)
-    exposure /= economy.labour_income
-    transmission = fit.epidemic.r0 * disease.r0_scale / disease.infectious_days
-    at_work = transmission * disease.work_share * (exposure > 0)
-    # First infections stand for all that came in before them.
-    begun = (np.arange(len(observations.days))[:, None] >= observations.seed_day) & (
-        fit.epidemic.seed > 0
-    )
-    contacts = fit.contacts * disease.contagion * settings.economy.trade
-    cost = chosen_pass_through(settings.containment, fit.cost)
-    pass_through = cost.by_day(len(observations.days), observations.outbreak)
-    epidemic = Epidemic(
-        rates=rates_of(disease),
-        general=transmission - at_work,
-        workplace=ratio(at_work, exposure),
-        exposure=exposure,
-        seed=fit.epidemic.seed,
-        seed_day=observations.seed_day,
-        sick_productivity=disease.sick_productivity,
-        waves=np.ascontiguousarray(fit.epidemic.waves * begun),
-        effectiveness=settings.containment.effectiveness,
-        pass_through=np.minimum(pass_through * settings.containment.cost_scale, 1),
-        squared=cost.power == 2,
-        efficacy=(disease.efficacy_against_infection, disease.efficacy_against_death),
-        travelling=contacts.sum(axis=0),
-        contacts=np.ascontiguousarray(contacts if contacts.any() else contacts[:0]),
-        abroad=np.zeros((0, len(exposure))),
-    )
+    epidemic = epidemic_for(settings, observations, fit, exposure / economy.labour_income)
     days = len(observations.days) + settings.timeline.settle_days
     dates = pd.date_range(observations.days[0], periods=days + 1, unit="s")
     coupled = Coupled(

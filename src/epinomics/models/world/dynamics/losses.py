@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from epinomics.economy.welfare import utility
+from epinomics.economy.trade.system import cost_of_living
+from epinomics.economy.welfare import DAYS_IN_YEAR, utility
 from epinomics.errors import SolverError
 from epinomics.models.world.dynamics.assembly import World
 from epinomics.models.world.dynamics.days import (
@@ -24,7 +25,9 @@ class Losses:
     """What the epidemic and its containment cost each place, over an infinite horizon."""
 
     infections: Floats  # (place,): people, with reinfections
-    deaths: Floats  # (place,): people
+    deaths: Floats  # (place,): people, as they would be reported
+    all_deaths: Floats  # (place,): people
+    gdp_loss_pct: Floats  # (place,): over the timeline alone, of one year's GDP
     income_loss_pct: Floats  # (place,): of the present value of real income
     welfare_loss_pct: Floats  # (place,): of discounted utility
     real_income: Floats  # (period, place): as a share of what it is with no epidemic
@@ -41,7 +44,9 @@ def losses_of(world: World, trajectory: Trajectory) -> Losses:
     earned = sums[:, HEALTHY_DISCOUNTED] * healthy + sums[:, SICK_DISCOUNTED] * sick
     return Losses(
         infections=trajectory.states[-1, INFECTIONS] * population,
-        deaths=trajectory.states[-1, DEAD] * population,
+        deaths=trajectory.states[-1, DEAD] * population * world.coupled.epidemic.reported,
+        all_deaths=trajectory.states[-1, DEAD] * population,
+        gdp_loss_pct=gdp_loss_pct(world, trajectory),
         income_loss_pct=100 * (1 - earned.sum(axis=0) / calendar.discount.sum()),
         welfare_loss_pct=welfare_loss_pct(world, trajectory),
         real_income=real_income(world, trajectory),
@@ -53,6 +58,18 @@ def real_income(world: World, trajectory: Trajectory) -> Floats:
     (healthy, sick), sums = relative_consumption(world, trajectory), trajectory.sums
     earned = sums[:, HEALTHY] * healthy + sums[:, SICK] * sick
     return np.asarray(earned / world.period_days)
+
+
+def gdp_loss_pct(world: World, trajectory: Trajectory) -> Floats:
+    """Real income lost over the timeline, net of borrowing, over a year's. Shape (place,)."""
+    coupled, borrowing = world.coupled, trajectory.borrowing
+    earned = real_income(world, trajectory)
+    if borrowing.any():
+        net = borrowing - np.outer(borrowing.sum(axis=1), coupled.lenders)
+        prices = np.array([cost_of_living(coupled.system, x) for x in trajectory.unknowns])
+        earned = earned - net / prices / world.income
+    during = coupled.calendar.edges[:-1] < len(world.observations.days)
+    return np.asarray(100 * (world.period_days * (1 - earned))[during].sum(axis=0) / DAYS_IN_YEAR)
 
 
 def welfare_loss_pct(world: World, trajectory: Trajectory) -> Floats:

@@ -45,6 +45,7 @@ class Coupled(NamedTuple):
     calendar: Calendar
     on_site: Floats  # (sector, place): the share of jobs that cannot be done at home
     lenders: Floats  # (place,): who funds income support, as shares
+    held: bool = False  # Whether to solve the economy alone, for the trajectory's sums as they are.
 
 
 @compiled
@@ -99,7 +100,8 @@ def period_residuals(
     """Fill `out` with the residuals at the period's unknowns, under `share` of its labour shock."""
     x, system = trajectory.unknowns[period], world.system
     no_days = trajectory.states[:0]
-    run_days(world.epidemic, world.calendar, plan, trajectory, period, no_days)
+    if not world.held:
+        run_days(world.epidemic, world.calendar, plan, trajectory, period, no_days)
     _labour_shocks(world, trajectory, period, share, shocks)
     _income_support(world, plan, trajectory, period, x, shocks)
     residuals(system, shocks, x, markets, out)

@@ -12,14 +12,12 @@ from epinomics.models.world.dynamics.days import (
     EXPOSURE,
     HEALTHY,
     SICK,
-    STATE_ROWS,
-    SUM_ROWS,
-    SUSCEPTIBLE,
     WORK_LOST,
     Trajectory,
+    blank_trajectory,
     replay,
 )
-from epinomics.models.world.dynamics.periods import period_residuals, solve_periods
+from epinomics.models.world.dynamics.periods import Coupled, period_residuals, solve_periods
 from epinomics.models.world.equations import effort, labour_force
 from epinomics.models.world.policies import Plan
 from epinomics.numerics.quasi_newton import MOST_UNKNOWNS, Inverse, inverse_jacobian
@@ -57,9 +55,26 @@ class TrajectorySolver:
 
         `guess` is a similar one's `unknowns`, and `tolerances` by period replace the scenario's.
         """
-        trajectory = self._blank()
+        return self._solve(self.world.coupled, plan, self._blank(), guess, tolerances)
+
+    def economy_for(
+        self, plan: Plan, sums: Floats, guess: Floats, tolerance: float | None = None
+    ) -> Trajectory:
+        """The equilibria for these `sums` of people and lost work, with no epidemic run."""
+        tolerances = None if tolerance is None else np.full(self._periods, tolerance)
+        held, trajectory = self.world.coupled._replace(held=True), self._blank()._replace(sums=sums)
+        return self._solve(held, plan, trajectory, guess, tolerances)
+
+    def _solve(
+        self,
+        coupled: Coupled,
+        plan: Plan,
+        trajectory: Trajectory,
+        guess: Floats | None,
+        tolerances: Floats | None,
+    ) -> Trajectory:
         if not self.world.settings.economy.trade:
-            return self._solve_closed(plan, trajectory)
+            return self._solve_closed(coupled, plan, trajectory)
         solver, inverse, warm = self.world.settings.solver, self._inverse, guess is not None
         steps = min(solver.max_iterations, _MOST_FAST_STEPS) if self.compiled else 0
         tolerances = np.full(self._periods, solver.tolerance) if tolerances is None else tolerances
@@ -68,38 +83,25 @@ class TrajectorySolver:
         period = 0
         while True:
             period = solve_periods(
-                self.world.coupled, plan, trajectory, period, inverse, tolerances, steps, warm
+                coupled, plan, trajectory, period, inverse, tolerances, steps, warm
             )
             if period == self._periods:
                 return trajectory
-            self._solve_safely(plan, trajectory, period, tolerances[period])
+            self._solve_safely(coupled, plan, trajectory, period, tolerances[period])
 
     def daily(self, plan: Plan, trajectory: Trajectory) -> Floats:
         """Every simulated day of a solved trajectory, shape (day, DAILY_ROWS, place)."""
         daily = np.empty((len(self.world.dates) - 1, DAILY_ROWS, self._shape[1]))
-        replay(self.world.coupled.epidemic, self.world.coupled.calendar, plan, trajectory, daily)
+        coupled = self.world.coupled
+        replay(coupled.epidemic, coupled.calendar, plan, trajectory, daily, 0, self._periods)
         return daily
 
     def _blank(self) -> Trajectory:
-        periods, places = self._periods, self._shape[1]
-        states = np.zeros((periods + 1, STATE_ROWS, places))
-        states[:, SUSCEPTIBLE] = 1
-        return Trajectory(
-            unknowns=np.zeros((periods, *self._shape)),
-            states=states,
-            sums=np.zeros((periods, SUM_ROWS, places)),
-            borrowing=np.zeros((periods, places)),
-            real_wage=np.zeros((periods, places)),
-            other_income=np.zeros((periods, places)),
-            worst_residual=np.zeros(periods),
-            walras_error=np.zeros(periods),
-            steps=np.zeros(periods, dtype=np.int64),
-        )
+        return blank_trajectory(self._periods, self._shape)
 
     def _conditions(
-        self, plan: Plan, trajectory: Trajectory, period: int, share: float
+        self, coupled: Coupled, plan: Plan, trajectory: Trajectory, period: int, share: float
     ) -> Residuals:
-        coupled = self.world.coupled
         shocks, markets = no_shocks(coupled.system), empty_markets(coupled.system)
 
         def conditions(x: Floats) -> Floats:
@@ -123,7 +125,9 @@ class TrajectorySolver:
             open_borders=no_days,
             vaccinated=no_days,
         )
-        conditions = self._conditions(nothing, self._blank(), self._periods - 1, 0.0)
+        conditions = self._conditions(
+            self.world.coupled, nothing, self._blank(), self._periods - 1, 0.0
+        )
         try:
             return inverse_jacobian(conditions, np.zeros(self._shape))
         except np.linalg.LinAlgError:  # A place with no trade has no price level to find.
@@ -131,11 +135,11 @@ class TrajectorySolver:
             return np.zeros((self._shape[0] * self._shape[1],) * 2, dtype=np.float32)
 
     def _solve_safely(
-        self, plan: Plan, trajectory: Trajectory, period: int, tolerance: float
+        self, coupled: Coupled, plan: Plan, trajectory: Trajectory, period: int, tolerance: float
     ) -> None:
         solver = self.world.settings.solver
         root = find_root(
-            lambda share: self._conditions(plan, trajectory, period, share),
+            lambda share: self._conditions(coupled, plan, trajectory, period, share),
             np.zeros(self._shape),
             tolerance / 2,
             solver.max_iterations,
@@ -152,13 +156,15 @@ class TrajectorySolver:
         trajectory.steps[period] += root.iterations
         self.safe_periods += 1
 
-    def _solve_closed(self, plan: Plan, trajectory: Trajectory) -> Trajectory:
+    def _solve_closed(self, coupled: Coupled, plan: Plan, trajectory: Trajectory) -> Trajectory:
         """Autarky needs no solver. Nobody can borrow abroad, so there is no income support."""
         world, shares = self.world, self.world.closed_shares
-        epidemic, on_site = world.coupled.epidemic, world.coupled.on_site
+        epidemic, on_site = coupled.epidemic, coupled.on_site
         exposure = (on_site * shares).sum(axis=0) / shares.sum(axis=0)
         trajectory.unknowns[:, EXPOSURE] = exposure - epidemic.exposure
-        replay(epidemic, world.coupled.calendar, plan, trajectory, trajectory.states[:0])
+        if not coupled.held:
+            no_days = trajectory.states[:0]
+            replay(epidemic, coupled.calendar, plan, trajectory, no_days, 0, self._periods)
         means = trajectory.sums / world.period_days[:, None]
         labour = on_arrays(labour_force)(
             means[:, HEALTHY], means[:, SICK], epidemic.sick_productivity

@@ -8,9 +8,14 @@ import pandas as pd
 
 from epinomics.epidemic.counts import Rules
 from epinomics.errors import InputError
+from epinomics.models.world.observations.circumstances import Circumstances, read_circumstances
 from epinomics.models.world.observations.counts import deaths_since_start, totals_so_far
 from epinomics.models.world.observations.names import PlaceNames, read_place_names
-from epinomics.models.world.observations.optional_tables import read_gdp, read_vaccination
+from epinomics.models.world.observations.optional_tables import (
+    read_gdp,
+    read_paths,
+    read_vaccination,
+)
 from epinomics.models.world.settings import Settings
 from epinomics.support.arrays import Flags, Floats, Integers
 from epinomics.support.messages import warn
@@ -39,6 +44,8 @@ class Observations:
     border_closure: Floats  # (day, place)
     rollout: pd.DataFrame  # The share vaccinated on every day that it is known for, by place.
     gdp: pd.DataFrame  # Percent against trend, by quarter and each place that has any.
+    circumstances: Circumstances
+    paths: dict[str, tuple[Floats, Floats]]  # Levels and targets that policies may name.
 
     @property
     def seed_day(self) -> Integers:
@@ -93,17 +100,15 @@ def read_observations(settings: Settings, tables: Tables) -> Observations:
     cases = totals_so_far(daily, "cases", everywhere, places, days, rules).reindex(known)
     began = _onsets(rows, cases, days, settings.disease.onset_cases, first_infections == 0)
     onset = np.clip(began, 0, len(days))
+    stringency = _without_gaps(series("stringency"), days, places, source_of(daily))
+    deaths = totals_so_far(daily, "deaths", everywhere, places, days, rules).reindex(known)
     observations = Observations(
         places=places,
         place_names=place_names,
         population=rows["population"].to_numpy(),
         days=days,
-        known_stringency=_without_gaps(series("stringency"), days, places, source_of(daily)),
-        deaths=deaths_since_start(
-            totals_so_far(daily, "deaths", everywhere, places, days, rules).reindex(known),
-            days,
-            onset,
-        ),
+        known_stringency=stringency,
+        deaths=deaths_since_start(deaths, days, onset),
         support=series("income_support").ffill().loc[days, list(places)].pipe(_mean_support),
         onset=onset,
         outbreak=np.where(began < len(days), began, began.min()),
@@ -114,6 +119,8 @@ def read_observations(settings: Settings, tables: Tables) -> Observations:
         ),
         rollout=read_vaccination(settings, tables, everywhere, places, days),
         gdp=read_gdp(tables, everywhere, known[0], days),
+        circumstances=read_circumstances(settings, tables, everywhere, rows, deaths, days),
+        paths=read_paths(tables, places, days),
     )
     _check_epidemic(observations, tables, rows["row"].tolist())
     return observations

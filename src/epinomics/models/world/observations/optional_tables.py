@@ -1,15 +1,17 @@
-"""The optional observations: the rollout of vaccines, and GDP against its trend."""
+"""The optional tables: the rollout of vaccines, GDP against its trend, and policies' paths."""
 
+import numpy as np
 import pandas as pd
 
 from epinomics.economy.trend import gaps_from_trend
 from epinomics.models.world.settings import Settings
+from epinomics.support.arrays import Floats
 from epinomics.support.messages import warn
 from epinomics.support.wording import count, listing
-from epinomics.tables.schema import Tables, source_of
+from epinomics.tables.schema import Tables, locate, refuse, source_of
 
 
-def _of_known_places(table: pd.DataFrame, everywhere: tuple[str, ...]) -> pd.DataFrame:
+def of_known_places(table: pd.DataFrame, everywhere: tuple[str, ...]) -> pd.DataFrame:
     """Published files cover more countries than a study does."""
     known = table["place"].isin(everywhere)
     if not known.all():
@@ -37,7 +39,7 @@ def read_vaccination(
                 "set disease.vaccination = false."
             )
         return nobody
-    rows = _of_known_places(tables["vaccination"], everywhere).dropna(subset="vaccinated")
+    rows = of_known_places(tables["vaccination"], everywhere).dropna(subset="vaccinated")
     wide = rows.pivot(index="date", columns="place", values="vaccinated")
     if settings.disease.vaccination and (absent := [p for p in places if p not in wide]):
         warn(f"No vaccination is recorded for {listing(absent)}; it is taken as 0.")
@@ -66,7 +68,7 @@ def read_gdp(
     if "gdp" not in tables:
         return pd.DataFrame(index=quarters, dtype=float)
     table, against_trend = tables["gdp"], {}
-    for place, rows in _of_known_places(table, everywhere).groupby("place"):
+    for place, rows in of_known_places(table, everywhere).groupby("place"):
         rows.attrs = {"source": f"{source_of(table)}, place '{place}'"}
         against_trend[place] = gaps_from_trend(rows, first_known)[0].reindex(quarters)
     gdp = pd.DataFrame(against_trend, quarters, dtype=float)
@@ -75,3 +77,29 @@ def read_gdp(
     ]:
         warn(f"GDP is not used from the first quarter that is missing: {listing(short)}.")
     return gdp.dropna(axis="columns", how="all")
+
+
+def read_paths(
+    tables: Tables, places: tuple[str, ...], days: pd.DatetimeIndex
+) -> dict[str, tuple[Floats, Floats]]:
+    """Each path's level and target, by day and place. Both are NaN before a place's first row."""
+    if "paths" not in tables:
+        return {}
+    table = tables["paths"]
+    given = table.reindex(columns=["level", "target_r"])
+    refuse(
+        [
+            f"{locate(table, row, 'level')}: give a 'level', a 'target_r' or both."
+            for row in table.index[given.isna().all(axis="columns")][:1]
+        ]
+    )
+    filled = table.assign(**given.fillna({"level": 0.0, "target_r": np.inf}))
+
+    def by_day(rows: pd.DataFrame, column: str) -> Floats:
+        wide = rows.pivot(index="date", columns="place", values=column).ffill()
+        return wide.reindex(days, method="ffill").reindex(columns=list(places)).to_numpy(float)
+
+    return {
+        str(name): (by_day(rows, "level"), by_day(rows, "target_r"))
+        for name, rows in filled.groupby("path")
+    }

@@ -50,6 +50,11 @@ def optimize(calibration: Calibration, goal: str) -> Output:
     """The baseline and the optimum as policies, and the optimum in every compared case."""
     world = calibration.world(calibration.context.settings)
     options = world.settings.optimize
+    if calibration.context.plans[baseline := world.settings.baseline_name].rule:
+        raise InputError(
+            f"The baseline '{baseline}' has a rule, which a search cannot hold fixed. Choose "
+            "another baseline, and add the rule to the optimum's scenario to compare them."
+        )
     chooser = Chooser(Targets(calibration.solver.for_world(world), options.place))
     if world.spared[chooser.targets.playing].all():
         raise InputError(
@@ -128,7 +133,7 @@ def _cases(chooser: Chooser, calibration: Calibration) -> Iterator[tuple[str, st
                 Chooser(Targets(TrajectorySolver(there), settings.optimize.place)),
                 there,
             )
-    for there in at_other_effectiveness(calibration.context):
+    for there in at_other_effectiveness(calibration):
         case = f"effectiveness {there.settings.containment.effectiveness:g}"
         case_chooser = Chooser(Targets(TrajectorySolver(there), settings.optimize.place))
         yield case, case.replace(" ", "-").replace(".", "_"), case_chooser, there

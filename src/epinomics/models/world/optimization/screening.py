@@ -96,7 +96,8 @@ class Screen:
         apart, calendar = world.coupled.epidemic._replace(abroad=abroad), world.coupled.calendar
 
         def payoffs(targets: Floats) -> Floats:
-            replay(apart, calendar, self.targets.plan(targets), scratch, scratch.states[:0])
+            plan, periods = self.targets.plan(targets), len(scratch.sums)
+            replay(apart, calendar, plan, scratch, scratch.states[:0], 0, periods)
             causes = self._causes(scratch, work)
             change = np.exp(np.einsum("cpn,cn->pn", causes, self._direct))
             utility = lived_utility(world, scratch, healthy * change, sick * change).sum(axis=0)

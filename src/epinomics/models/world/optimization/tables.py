@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from epinomics.models.world.dynamics.assembly import World
-from epinomics.models.world.dynamics.losses import losses_of, world_weights
+from epinomics.models.world.dynamics.losses import Losses, losses_of, world_weights
 from epinomics.models.world.optimization.chooser import Chooser, Optimum
 from epinomics.policy.search import efficient
-from epinomics.support.arrays import Floats
+from epinomics.support.arrays import Flags, Floats
 from epinomics.tables.labels import to_table
 from epinomics.tables.schema import Tables
 
@@ -34,6 +34,8 @@ def case_tables(name: str, file: str, chooser: Chooser, world: World, optimum: O
         "baseline_welfare_loss_pct": np.average(before.welfare_loss_pct, weights=weights),
         "largest_gain": optimum.equilibrium.gains.max() if optimum.equilibrium else np.nan,
         "scenario": f"{file}.toml",
+        **_in_gdp(world, after, playing),
+        **{f"baseline_{key}": x for key, x in _in_gdp(world, before, playing).items()},
     }
     by_place = to_table(
         {"case": [name], "place": world.observations.places},
@@ -41,6 +43,15 @@ def case_tables(name: str, file: str, chooser: Chooser, world: World, optimum: O
         welfare_gain_pct=before.welfare_loss_pct - after.welfare_loss_pct,
     )
     return {"optima": pd.DataFrame([row]), "targets": by_place[playing]}
+
+
+def _in_gdp(world: World, losses: Losses, playing: Flags) -> dict[str, float]:
+    gdp = world.gdp * playing
+    return {
+        "all_deaths": float(losses.all_deaths @ playing),
+        "gdp_loss_pct": float(np.average(losses.gdp_loss_pct, weights=gdp)),
+        "gdp_loss": float(losses.gdp_loss_pct @ gdp) / 100,
+    }
 
 
 def _that_matter(world: World, targets: Floats) -> Floats:
@@ -75,19 +86,17 @@ def evidence(chooser: Chooser, world: World, optimum: Optimum) -> Tables:
         losses = losses_of(world, trajectory)
         income = np.average(losses.income_loss_pct, weights=people)
         rows.append(
-            (
-                target,
-                losses.deaths @ playing,
-                income,
-                np.average(losses.welfare_loss_pct, weights=weights),
-            )
+            {
+                "target_r": target,
+                "deaths": losses.deaths @ playing,
+                "income_loss_pct": income,
+                "welfare_loss_pct": np.average(losses.welfare_loss_pct, weights=weights),
+                **_in_gdp(world, losses, playing),
+            }
         )
-    frontier = pd.DataFrame(
-        rows, columns=["target_r", "deaths", "income_loss_pct", "welfare_loss_pct"]
-    )
-    frontier["efficient"] = efficient(
-        frontier["deaths"].to_numpy(), frontier["income_loss_pct"].to_numpy()
-    )
+    frontier = pd.DataFrame(rows)
+    frontier["efficient"] = efficient(*frontier[["deaths", "income_loss_pct"]].to_numpy().T)
+    frontier["efficient_in_gdp"] = efficient(*frontier[["all_deaths", "gdp_loss_pct"]].to_numpy().T)
     return {"frontier": frontier}
 
 

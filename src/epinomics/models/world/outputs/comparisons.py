@@ -40,7 +40,9 @@ def compare(solver: TrajectorySolver, plan: Plan) -> Tables:
                 income_support=case_plan.support * (case != "autarky"),
             )
         )
-        deaths[case] = run.daily[:, DEAD] @ world.observations.population
+        deaths[case] = run.daily[:, DEAD] @ (
+            world.observations.population * world.coupled.epidemic.reported
+        )
     return {
         "comparisons": pd.concat(by_place, ignore_index=True),
         "comparison_deaths": to_table(
@@ -79,20 +81,21 @@ def _row(solver: TrajectorySolver) -> dict[str, float | None]:
         "deaths": trading.deaths,
         "welfare_saved_by_trade_pct": saved_by_trade_pct("welfare_loss_pct"),
         "deaths_saved_by_trade_pct": saved_by_trade_pct("deaths"),
+        "gdp_loss_pct": trading.gdp_loss_pct,
     }
 
 
 def other_effectiveness(simulation: Simulation) -> pd.DataFrame | None:
     """Every policy's outcomes after a refit at each effectiveness, if others are asked for."""
-    plans = {name: run.plan for name, run in simulation.runs.items()}
+    plans = {name: run.written for name, run in simulation.runs.items()}
     cases = [
         (world, run_policies(TrajectorySolver(world), plans))
-        for world in at_other_effectiveness(simulation.calibration.context)
+        for world in at_other_effectiveness(simulation.calibration)
     ]
     if not cases:
         return None
     return pd.DataFrame(
-        {"effectiveness": world.settings.containment.effectiveness, "policy": name}
+        {"effectiveness": world.coupled.epidemic.effectiveness, "policy": name}
         | asdict(run.outcomes)
         | {"nrmsd": pd.Series(world.fit.epidemic.nrmsd).mean()}
         for world, runs in ((simulation.solver.world, simulation.runs), *cases)

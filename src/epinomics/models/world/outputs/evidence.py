@@ -59,6 +59,7 @@ def _check_deaths(world: World, daily: Floats) -> None:
     observations = world.observations
     fitted = world.fit.epidemic.deaths[:, -1] * observations.population
     simulated = daily[len(observations.days) - 1, DEAD] * observations.population
+    simulated *= world.coupled.epidemic.reported
     apart = np.abs(simulated - fitted)  # By place, so that errors of either sign cannot cancel.
     if not apart.sum() <= _TOLERATED_DISAGREEMENT * fitted.sum() + 1:
         n, last = int(apart.argmax()), observations.days[-1]

@@ -29,7 +29,7 @@ def headline(simulation: Simulation) -> Headline:
     income = np.array([run.losses.real_income[periods] for run in runs.values()])
     curves = {
         "infectious": curve(1e5 * daily[:, :, INFECTIOUS], days),
-        "deaths": curve(1e5 * daily[:, :, DEAD], days),
+        "deaths": curve(1e5 * daily[:, :, DEAD] * world.coupled.epidemic.reported, days),
         "stringency": curve(daily[:, :, STRINGENCY], days),
         "real_income_change_pct": curve(100 * income - 100, np.append(starts, days[-1] + 1)),
     }

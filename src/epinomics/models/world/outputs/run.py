@@ -4,8 +4,10 @@ from dataclasses import asdict
 
 import pandas as pd
 
+from epinomics.models.world.outputs.causes import causes, causes_in_all
 from epinomics.models.world.outputs.comparisons import compare, other_effectiveness, sensitivity
 from epinomics.models.world.outputs.evidence import under_observed_measures
+from epinomics.models.world.outputs.hidden import at_shared_r0
 from epinomics.models.world.outputs.tables import (
     calibration_tables,
     pass_through,
@@ -21,7 +23,9 @@ def output(simulation: Simulation) -> Output:
     """The policies, and then the comparisons and sensitivity cases that only a single run has."""
     solver, context = simulation.solver, simulation.calibration.context
     result = policies_output(simulation)
-    result.tables.update(compare(solver, simulation.runs[solver.world.settings.baseline_name].plan))
+    result.tables.update(
+        compare(solver, simulation.runs[solver.world.settings.baseline_name].written)
+    )
     result.tables.update(context.structure.gravity)
     if context.cases:
         result.tables["sensitivity"] = sensitivity(simulation)
@@ -44,7 +48,10 @@ def policies_output(simulation: Simulation) -> Output:
         **{name: pd.concat([part[name] for part in parts], ignore_index=True) for name in parts[0]},
         **calibration_tables(world, simulation.calibration.context.tables),
         **gdp_tables,
+        "causes": pd.concat([causes(solver, *run) for run in runs.items()], ignore_index=True),
     }
+    if (other_end := at_shared_r0(simulation)) is not None:
+        tables["at_shared_r0"] = other_end
     summary = {
         "baseline": settings.baseline_name,
         "policies": outcomes,
@@ -52,5 +59,9 @@ def policies_output(simulation: Simulation) -> Output:
         "pass_through": pass_through(world),
         "fit": {name: tables["places"][name].mean() for name in ("r_squared", "nrmsd")},
         "gdp": gdp_errors,
+        "currency": settings.economy.currency,
+        "effectiveness": world.coupled.epidemic.effectiveness,
+        "caution": world.coupled.epidemic.behaviour.contacts,
+        "causes": causes_in_all(solver, tables["causes"]),
     }
     return Output(settings, summary, tables, solved)

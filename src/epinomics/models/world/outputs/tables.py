@@ -4,19 +4,23 @@ from typing import Any
 
 import numpy as np
 
-from epinomics.models.world.dynamics.assembly import BUILT_IN, World, chosen_pass_through
+from epinomics.models.world.dynamics.assembly import World
 from epinomics.models.world.dynamics.days import (
     CONTAINED,
     DEAD,
+    DYING,
+    EXPOSED,
     EXPOSURE,
     INFECTIOUS,
     RECOVERED,
     REPRODUCTION,
+    STATE_ROWS,
     STRINGENCY,
     SUSCEPTIBLE,
     WORK_LOST,
     Trajectory,
 )
+from epinomics.models.world.dynamics.fitted import chosen_pass_through
 from epinomics.models.world.dynamics.solver import TrajectorySolver
 from epinomics.models.world.equations import usual_transmission
 from epinomics.models.world.simulation import PolicyRun
@@ -42,9 +46,14 @@ def policy_tables(world: World, name: str, run: PolicyRun) -> Tables:
     r0, moving = r0 * world.fit.epidemic.waves, world.fit.epidemic.has_waves
     started = np.arange(len(daily))[:, None] >= observations.onset
 
-    def people(row: int) -> Floats:
+    def people(*rows: int, share: Floats | float = 1.0) -> Floats:
         # Hundredths of a person are ample, and halve the size of the file.
-        return np.asarray((daily[:, row] * observations.population).T.round(2))
+        return np.asarray((daily[:, rows].sum(axis=1) * observations.population * share).T.round(2))
+
+    stages = {}
+    if world.settings.fits_jointly:
+        stages = {"exposed": people(EXPOSED), "dying": people(*range(DYING, STATE_ROWS))}
+        stages["cumulative_all_deaths"] = people(DEAD)
 
     return {
         "outcomes": to_table(
@@ -58,6 +67,9 @@ def policy_tables(world: World, name: str, run: PolicyRun) -> Tables:
             mean_r0=np.average(r0, axis=0, weights=since | ~moving),
             mean_reproduction_number=mean_reproduction_number(world, daily),
             vaccinated=run.plan.vaccinated[-1],
+            all_deaths=losses.all_deaths,
+            gdp_loss_pct=losses.gdp_loss_pct,
+            gdp_loss=losses.gdp_loss_pct / 100 * world.gdp,
         ),
         "periods": to_table(
             {**axes, "start": world.dates[edges[:-2]]},
@@ -73,9 +85,10 @@ def policy_tables(world: World, name: str, run: PolicyRun) -> Tables:
             susceptible=people(SUSCEPTIBLE),
             infectious=people(INFECTIOUS),
             recovered=people(RECOVERED),
-            cumulative_deaths=people(DEAD),
+            cumulative_deaths=people(DEAD, share=coupled.epidemic.reported),
             stringency=daily[:, STRINGENCY].T.round(6),
             reproduction_number=np.where(started, daily[:, REPRODUCTION], np.nan).T.round(6),
+            **stages,
         ),
     }
 
@@ -107,6 +120,10 @@ def calibration_tables(world: World, inputs: Tables) -> Tables:
             first_infections=fit.seed * observations.population,
             r_squared=fit.r_squared,
             nrmsd=fit.nrmsd,
+            gdp=world.gdp,
+            fatality_rate=world.settings.disease.fatality_rate * world.coupled.epidemic.fatality,
+            undercount=1 / world.coupled.epidemic.reported,
+            hides_policy=world.hides_policy,
         ),
         "sectors": to_table(
             {"place": observations.places, "sector": economy.sectors},
@@ -121,6 +138,10 @@ def calibration_tables(world: World, inputs: Tables) -> Tables:
             r0=np.where(begun, fit.r0 * fit.waves, np.nan).T.round(6),
         ),
     }
+    if shared := world.fit.shared:
+        tables["shared_terms"] = to_table(
+            {"term": shared.names.tolist()}, estimate=shared.estimates, standard_error=shared.errors
+        )
     if "boundaries" in inputs:
         tables["boundaries"] = inputs["boundaries"].reset_index(drop=True)
     return tables
@@ -138,8 +159,7 @@ def value_of_life(world: World) -> dict[str, Any]:
 
 def pass_through(world: World) -> dict[str, Any]:
     """The summary's account of what containment is taken to cost, before `cost_scale`."""
-    cost = chosen_pass_through(world.settings.containment, world.fit.cost)
-    source = "fitted" if cost is world.fit.cost else "built-in" if cost is BUILT_IN else "given"
+    source, cost = chosen_pass_through(world.settings, world.fit)
     return {"source": source, **cost._asdict()}
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from epinomics.economy.trade.accounts import TradeEconomy
 from epinomics.economy.trade.equilibrium import solve_trade
 from epinomics.models.world.replication import published
+from epinomics.models.world.replication.record import against_the_record
 from epinomics.scenario.outputs import Output
 from epinomics.scenario.replication import Figure, Workbench
 from epinomics.tables.schema import Tables
@@ -48,7 +49,7 @@ def replicate(bench: Workbench) -> list[Figure]:
     alone: dict[str, object] = {"optimize.value_of_life_multiples": []}
     planner = bench.run("world-paper", alone | {"optimize.comparisons": []}, "planner")
     figures = [*_nafta(bench.dataset("nafta")), *map(_marked, [*_text(paper), *_table_2(paper)])]
-    figures += [*_gravity(bench), *_against_observations(bench, paper)]
+    figures += [*_gravity(bench), *against_the_record(bench, paper)]
     target = planner.summary["optimum"]["target"]
     figures.append(Figure("planner.target", "The best target for all countries", None, target))
     for name, level in (("nash", 3), ("nash_5000", 5000)):
@@ -62,30 +63,6 @@ def _marked(figure: Figure) -> Figure:
     if "welfare" not in figure.id or not figure.matches:
         return figure
     return replace(figure, reason=_CHOSEN_UNIT, calibrated=True)
-
-
-def _against_observations(bench: Workbench, paper: Output) -> Iterator[Figure]:
-    """The paper's version and ours against what happened."""
-    alone: dict[str, object] = {
-        "policies": {"actual": {}},
-        "sensitivity": None,
-        "containment.other_effectiveness": [],
-    }
-    ours = bench.run("world", alone)
-    gdp = ours.summary["gdp"]
-    for name, what, value in (
-        ("paper", "world-paper, all countries", paper.summary["gdp"]["rmse"]),
-        ("fitted", "world, the countries fitted", gdp["rmse_fitted"]),
-        ("held_out", "world, the countries held out", gdp["rmse_held_out"]),
-        ("plain_mean", "each quarter's mean, the countries held out", gdp["rmse_of_plain_mean"]),
-    ):
-        yield Figure(f"record.gdp_rmse_{name}", f"Error in GDP, points: {what}", None, value)
-    # The whole model's deaths, not those of the fit alone.
-    both = ours.tables["fit"].merge(ours.tables["daily"], on=["place", "date"]).dropna(subset="r0")
-    squares = (both["cumulative_deaths"] - both["observed_deaths"]) ** 2
-    means = both.assign(squares=squares).groupby("place")[["squares", "observed_deaths"]].mean()
-    nrmsd = (means["squares"] ** 0.5 / means["observed_deaths"]).mean()
-    yield Figure("record.deaths_nrmsd", "Error over mean deaths: world, in sample", None, nrmsd)
 
 
 def _gravity(bench: Workbench) -> Iterator[Figure]:

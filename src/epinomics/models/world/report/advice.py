@@ -7,6 +7,7 @@ from epinomics.models.world.report.view import OptimumView
 from epinomics.report.charts import bars, curve, dots, inline
 from epinomics.report.frontier import Mark, frontier_chart
 from epinomics.report.maps import choropleth
+from epinomics.report.outcomes import GDP_COLUMNS
 from epinomics.report.page import Chart, Drawing, Section, Table
 from epinomics.support.wording import amount, count
 
@@ -23,9 +24,12 @@ _AIMS = (
 def trade_off(view: OptimumView) -> Section:
     """The frontier, and welfare along it."""
     table, row, target = view.tables["frontier"], view.cases.iloc[0], view.best["target"]
-    line = table.rename(columns={"target_r": "lever", "income_loss_pct": "cost"})
-    baseline = Mark(view.baseline, row["baseline_deaths"], row["baseline_income_loss_pct"])
-    optimum = Mark(f"Best: R = {target:.2f}", row["deaths"], row["income_loss_pct"])
+    line = table.assign(
+        lever=table["target_r"], cost=table[view.loss], deaths=table[view.all_deaths]
+    )
+    line["efficient"] = table.get("efficient_in_gdp", table["efficient"])
+    baseline = Mark(view.baseline, row[f"baseline_{view.all_deaths}"], row[f"baseline_{view.loss}"])
+    optimum = Mark(f"Best: R = {target:.2f}", row[view.all_deaths], row[view.loss])
 
     def at(lever: float, label: str = "") -> Mark:
         deaths = np.exp(np.interp(lever, line["lever"], np.log(line["deaths"].clip(lower=1))))
@@ -41,6 +45,7 @@ def trade_off(view: OptimumView) -> Section:
         ]
         marks = ends + [at(lever) for lever in _MILESTONES if low < lever < high]
         cost = "Income lost, % of all future income"
+        cost = GDP_COLUMNS[view.loss][0] if view.loss in GDP_COLUMNS else cost
         return frontier_chart(line, baseline, optimum, marks, lever=TARGET, cost=cost)
 
     def welfare() -> Drawing:
@@ -115,7 +120,10 @@ def each_place(view: OptimumView) -> Section:
         "target_r": ("Best target", ".2f"),
         "actual_r": (f"Mean R, {view.baseline}", ".2f"),
         "deaths": ("Change in deaths", "+,.0f"),
-        "income": ("Change in income loss, points", "+.2f"),
+        "income": (
+            f"Change in {'output' if 'gdp' in view.loss else 'income'} lost, points",
+            "+.2f",
+        ),
         "welfare_gain_pct": ("Welfare gained, points", "+.3f"),
     }
     if len(view.lives) > 1:

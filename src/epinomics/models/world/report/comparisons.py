@@ -4,9 +4,9 @@ import pandas as pd
 
 from epinomics.models.world.report.view import RunView
 from epinomics.report.charts import bars, dots, inline, lines, scatter, unit_of
-from epinomics.report.outcomes import OUTCOME_COLUMNS
+from epinomics.report.outcomes import outcome_columns
 from epinomics.report.page import Chart, Drawing, Section, Table
-from epinomics.support.wording import amount, count, instead_of, listing
+from epinomics.support.wording import amount, count, instead_of
 
 
 def _cases(view: RunView, column: str, *cases: str) -> pd.DataFrame:
@@ -107,9 +107,7 @@ def sensitivity(view: RunView) -> Section:
     table = view.tables["sensitivity"]
     columns = {
         "case": ("Case", ""),
-        "deaths": ("Deaths", ",.0f"),
-        "income_loss_pct": ("Income loss, %", ".2f"),
-        "welfare_loss_pct": ("Welfare loss, %", ".2f"),
+        **outcome_columns(table.columns),
         "welfare_saved_by_trade_pct": ("Welfare loss saved by trade, %", ".1f"),
         "deaths_saved_by_trade_pct": ("Deaths saved by trade, %", ".1f"),
     }
@@ -127,56 +125,6 @@ def sensitivity(view: RunView) -> Section:
                 "No case refits the epidemic, so its deaths need not resemble those observed. "
                 "Savings are shares of the figure under autarky.",
             )
-        ],
-    )
-
-
-def effectiveness(view: RunView) -> Section:
-    """Every policy at each effectiveness of containment."""
-    table = view.tables["effectiveness"]
-    label = table["effectiveness"].map(lambda share: f"{100 * share:g}%")
-    by_value = table.groupby(label, sort=False)
-    best = table.loc[by_value["welfare_loss_pct"].idxmin(), "policy"]
-    winners = [
-        f"'{policy}' at {listing(label[rows.index])}"
-        for policy, rows in best.groupby(best, sort=False)
-    ]
-    errors = by_value["nrmsd"].first()
-    fit = (
-        f", and misses deaths by at most {errors.max():.1%} of their mean"
-        if errors.notna().all()
-        else ""
-    )
-    columns = {
-        "label": ("Effectiveness", ""),
-        "policy": ("Policy", ""),
-        **{
-            name: OUTCOME_COLUMNS[name]
-            for name in ("deaths", "income_loss_pct", "welfare_loss_pct")
-        },
-    }
-
-    def spread(column: str, axis: str, log: bool = False) -> Drawing:
-        wide = table.assign(label=label).pivot(index="policy", columns="label", values=column)
-        return dots(wide[list(label.unique())], axis, log=log)
-
-    caption = "A marker for each effectiveness."
-    return Section(
-        "How much depends on what containment achieves",
-        "Effectiveness is the share of transmission that full stringency removes. The epidemic was "
-        f"fitted again at each value{fit}. The policy that loses least welfare is "
-        f"{'; '.join(winners)}.",
-        [
-            Chart(
-                "effectiveness-deaths", "Deaths", caption, lambda: spread("deaths", "Deaths", True)
-            ),
-            Chart(
-                "effectiveness-welfare",
-                "Welfare lost",
-                caption,
-                lambda: spread("welfare_loss_pct", "Welfare loss, %"),
-            ),
-            Table.of("Every policy at each value", table.assign(label=label), columns, folded=True),
         ],
     )
 

@@ -84,7 +84,9 @@ def over_time(view: RunView) -> Section:
             Chart(
                 "deaths",
                 "Deaths",
-                "Since the start.",
+                "Since the start, as they would be reported."
+                if view.undercounted
+                else "Since the start.",
                 lambda: people("deaths"),
             ),
             Chart(

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from epinomics.models.world.report.behaviour import shared_terms
 from epinomics.models.world.report.curves import thinned
 from epinomics.models.world.report.view import RunView
 from epinomics.report.charts import dots, inline, lines, small_multiples, unit_of
@@ -34,7 +35,9 @@ def deaths_caution(view: RunView) -> list[str]:
         f"last day on record, against {amount(final['Observed'].sum())} reported; policies' totals "
         "also count those who die later."
     )
-    if disease["waves"]:
+    if view.reacts:
+        caution += " That match is fitted, not a test."
+    elif disease["waves"]:
         caution += (
             " That match is fitted, not a test. Its waves also hold people's own caution, which "
             "stays as it was under any policy, so deaths under much laxer ones are probably "
@@ -47,6 +50,18 @@ def deaths_caution(view: RunView) -> list[str]:
 
 def _absorbed(view: RunView) -> list[str]:
     tame = view.absorbed
+    if "at_shared_r0" in view.tables:
+        low, high = (
+            view.tables[name].groupby("policy")["all_deaths"].sum()
+            for name in ("outcomes", "at_shared_r0")
+        )
+        most = str((high - low).idxmax())
+        moved = f" At the shared R0 there, all deaths under '{most}' would be {amount(high[most])} "
+        moved += f"and not {amount(low[most])}."
+        return [
+            f"Take no advice from this for {listing(tame, 12)}. The fit probably hides what their "
+            f"measures did.{moved if amount(high[most]) != amount(low[most]) else ''}"
+        ]
     caution = (
         f"Take no advice from this for {listing(tame)}. The fitted R0 there averages below 1, "
         "probably because the waves have absorbed what measures did, so containment looks useless."
@@ -86,6 +101,12 @@ def _gdp(view: RunView) -> Section:
         if cost["source"] != "given"
         else ""
     )
+    if cost["source"] != "given" and view.settings["containment"].get("cost_follows") == "activity":
+        rule = (
+            f" Each point of lost activity, mandated or voluntary, stops {cost['first']:.2f} "
+            f"points of on-site work at the onset and {cost['lasting']:.2f} once people have "
+            f"adapted, which is half done after {cost['half_life_days']:.0f} days."
+        )
     errors = (squares**0.5).sort_values(ascending=False).rename("error").reset_index()
     most = f" The {_MOST_PANELS} largest places." if len(squares) > _MOST_PANELS else ""
     return Section(
@@ -211,9 +232,12 @@ def _parameters(view: RunView) -> Section:
     ]
     if waves:
         caption = (
-            "R0 with no measures or vaccines. It holds all else that moved deaths, errors too."
+            f"R0 with no measures{', caution' * view.reacts} or vaccines. It holds all else that "
+            "moved deaths, errors too."
         )
         blocks.insert(0, Chart("waves", "The fitted waves", caption, r0_over_time, True))
+    if "shared_terms" in view.tables:
+        blocks.insert(0, shared_terms(view))
     unfitted = view.summary["fit"]["r_squared"] is None
     text = "There are no observed deaths to compare with." if unfitted else ""
     return Section("The epidemic's parameters", text, blocks)

@@ -2,7 +2,6 @@
 
 from epinomics.models.world.report import advice, curves, fit, robustness
 from epinomics.models.world.report.view import LOSS_CAPTION, OptimumView
-from epinomics.report.outcomes import difference, overview
 from epinomics.report.page import Page, View
 from epinomics.support.wording import listing
 
@@ -31,7 +30,7 @@ def optimum_page(result: View) -> Page:
         title[view.best["goal"]],
         view.scope,
         f"{_recommendation(view)} {robustness.dependence_on_life(view)}",
-        overview(view.summary, f"All places together. {LOSS_CAPTION}"),
+        view.overview(f"All places together. {LOSS_CAPTION}"),
         [*sections, *fit.sections(view)],
         [
             *view.cautions(fit.deaths_caution(view)),
@@ -45,9 +44,7 @@ def optimum_page(result: View) -> Page:
 
 
 def _recommendation(view: OptimumView) -> str:
-    best, row = view.best, view.cases.iloc[0]
-    before = {"deaths": row["baseline_deaths"], "income_loss_pct": row["baseline_income_loss_pct"]}
-    effect = f"{difference({key: row[key] for key in before}, before)} under '{view.baseline}'"
+    best, effect = view.best, view.effect(view.cases.iloc[0])
     if best["target"] is not None:
         who = (
             f"{view.chooser} does best"
@@ -55,7 +52,7 @@ def _recommendation(view: OptimumView) -> str:
             else "If all places share a target, it is best"
         )
         return (
-            f"{who} to hold the reproduction number at {best['target']:.2f}: that means {effect}."
+            f"{who} to hold the reproduction number at {best['target']:.2f}: that means, {effect}."
         )
     targets, aside = view.advice["target_r"], ""
     if doubtful := [name for name in view.absorbed if name in targets][: len(targets) - 1]:
@@ -64,10 +61,10 @@ def _recommendation(view: OptimumView) -> str:
     if targets.min() == targets.max():
         return (
             f"Acting {why}, each place with an epidemic does best to hold its reproduction number "
-            f"at {targets.min():.2f}{aside}: that means {effect}."
+            f"at {targets.min():.2f}{aside}: that means, {effect}."
         )
     return (
         f"Acting {why}, each place does best to hold its reproduction number at between "
         f"{targets.min():.2f} ({targets.idxmin()}) and {targets.max():.2f} ({targets.idxmax()})"
-        f"{aside}: that means {effect}."
+        f"{aside}: that means, {effect}."
     )

@@ -5,14 +5,14 @@ import pandas as pd
 from epinomics.models.world.report.advice import TARGET
 from epinomics.models.world.report.view import OptimumView
 from epinomics.report.charts import bars, curve, heat_rows, inline
+from epinomics.report.outcomes import outcome_columns
 from epinomics.report.page import Chart, Drawing, Section, Table
 from epinomics.support.wording import amount, count
 
-_OUTCOMES = {
-    "deaths": ("Deaths", ",.0f"),
-    "income_loss_pct": ("Income loss, %", ".2f"),
-    "scenario": ("Scenario file", ""),
-}
+
+def _outcomes(view: OptimumView) -> dict[str, tuple[str, str]]:
+    shown = outcome_columns(view.shown(view.cases.columns) & {"deaths", "all_deaths", view.loss})
+    return shown | {"scenario": ("Scenario file", "")}
 
 
 def _target_columns(view: OptimumView) -> dict[str, tuple[str, str]]:
@@ -49,7 +49,7 @@ def dependence_on_life(view: OptimumView) -> str:
 def value_of_life(view: OptimumView) -> Section:
     """The optimum again at each other value of a life."""
     lives = view.lives.assign(life=view.lives["value_of_life"].map(amount))
-    columns = {"life": ("Value of a life", ""), **_target_columns(view), **_OUTCOMES}
+    columns = {"life": ("Value of a life", ""), **_target_columns(view), **_outcomes(view)}
     blocks: list[Chart | Table] = [
         Table.of("The optimum at each value", lives, columns, _how_checked(view))
     ]
@@ -105,7 +105,11 @@ def effectiveness(view: OptimumView) -> list[Section]:
     """The optimum again at each other effectiveness, if there are any."""
     if len(view.effects) < 2:
         return []
-    columns = {"effectiveness": ("Effectiveness", ".0%"), **_target_columns(view), **_OUTCOMES}
+    columns = {
+        "effectiveness": ("Effectiveness", ".0%"),
+        **_target_columns(view),
+        **_outcomes(view),
+    }
     return [
         Section(
             "How much depends on what containment achieves",
@@ -121,7 +125,7 @@ def other_economies(view: OptimumView) -> list[Section]:
     if len(view.economies) < 2:
         return []
     table = view.economies.assign(case=view.economies.index.str.capitalize())
-    columns = {"case": ("Economy", ""), **_target_columns(view), **_OUTCOMES}
+    columns = {"case": ("Economy", ""), **_target_columns(view), **_outcomes(view)}
     blocks: list[Chart | Table] = [
         Table.of("The optimum in each", table, columns, _how_checked(view))
     ]

@@ -2,11 +2,11 @@
 
 import pandas as pd
 
-from epinomics.models.world.report import comparisons, curves, fit
+from epinomics.models.world.report import behaviour, comparisons, curves, fit
 from epinomics.models.world.report.view import LOSS_CAPTION, RunView
 from epinomics.report.charts import dots
 from epinomics.report.maps import choropleth
-from epinomics.report.outcomes import OUTCOME_COLUMNS, best_policy, overview, policy_charts
+from epinomics.report.outcomes import best_policy, outcome_columns, output_lost, policy_charts
 from epinomics.report.page import Chart, Page, Section, Table, View
 from epinomics.support.wording import amount
 
@@ -14,16 +14,17 @@ from epinomics.support.wording import amount
 def simulation_page(result: View) -> Page:
     """The answer, then policies, curves, places, the fit, and the paper's comparisons."""
     view = RunView(result)
-    baseline = view.summary["policies"][view.baseline]
     income = "A share of all future real income, in present value."
     sections = [
-        Section("Lives against income", "", [*policy_charts(view.summary, income)]),
+        Section("Lives against income", "", [*policy_charts(view.counting_all, income)]),
+        *behaviour.voluntary_and_mandated(view),
         curves.over_time(view),
         _by_place(view),
+        *behaviour.hidden_policy(view),
         *fit.sections(view),
     ]
     if "effectiveness" in view.tables:
-        sections.insert(1, comparisons.effectiveness(view))
+        sections.insert(1, behaviour.effectiveness(view))
     if "trade_fit" in view.tables:
         sections.append(comparisons.trade_fit(view))
     if "comparisons" in view.tables:
@@ -35,12 +36,27 @@ def simulation_page(result: View) -> Page:
     return Page(
         "What containment costs in lives and income",
         view.scope,
-        f"Under the policy '{view.baseline}', the model puts the epidemic's cost at "
-        f"{amount(baseline['deaths'])} lives and {baseline['income_loss_pct']:.2f}% of all future "
-        f"income. {best_policy(view.summary)}",
-        overview(view.summary, LOSS_CAPTION),
+        _answer(view),
+        view.overview(LOSS_CAPTION),
         sections,
         view.cautions(fit.deaths_caution(view)),
+    )
+
+
+def _answer(view: RunView) -> str:
+    policies = view.summary["policies"]
+    baseline = policies[view.baseline]
+    lives = f"{amount(baseline[view.all_deaths])} lives"
+    if view.undercounted:
+        lives += f" ({amount(baseline['deaths'])} of them reported)"
+    lost = f"{baseline['income_loss_pct']:.2f}% of all future income"
+    if "gdp_loss_pct" in baseline:
+        lost = output_lost(baseline, view.currency)
+    others = view.policies[1:] or view.policies
+    rival = min(others, key=lambda name: policies[name]["welfare_loss_pct"])
+    return (
+        f"Under the policy '{view.baseline}', the model puts the epidemic's cost at {lives} and "
+        f"{lost}. {best_policy(view.counting_all)}{behaviour.range_of_effects(view, rival)}"
     )
 
 
@@ -50,10 +66,14 @@ def _by_place(view: RunView) -> Section:
     losses = outcomes[["welfare_loss_pct", "income_loss_pct"]].set_axis(
         ["Welfare", "Income"], axis=1
     )
-    toll = 1e5 * outcomes["deaths"] / view.population
-    axis, under = "Deaths per 100,000 people", f"Under '{view.baseline}'."
+    toll = 1e5 * outcomes[view.all_deaths] / view.population
+    axis, under = (
+        f"{'All deaths' if view.undercounted else 'Deaths'} per 100,000 people",
+        f"Under '{view.baseline}'.",
+    )
     everything = view.named(view.tables["outcomes"]).rename_axis("name").reset_index()
-    columns = {"name": ("Place", ""), "policy": ("Policy", ""), **OUTCOME_COLUMNS}
+    shown = outcome_columns(view.shown(everything.columns))
+    columns = {"name": ("Place", ""), "policy": ("Policy", ""), **shown}
     blocks: list[Chart | Table] = [
         Chart("losses", "Welfare and income lost", under, lambda: dots(losses, "Loss, %")),
         Chart("deaths-by-place", "Deaths", under, lambda: dots(toll.to_frame("Deaths"), axis)),

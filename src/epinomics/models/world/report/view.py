@@ -1,18 +1,25 @@
 """What several parts of the report need to know about a `world` result."""
 
+from collections.abc import Iterable, Mapping
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from epinomics.report.outcomes import display_names, policy_order
-from epinomics.report.page import View
+from epinomics.report.outcomes import difference, display_names, overview, policy_order
+from epinomics.report.page import Table, View
 from epinomics.support.wording import amount, count
 
 LOSS_CAPTION = (
-    "Losses are shares of the present value of all future real income or welfare, against no "
-    "epidemic, averaged over places by population. Infections include reinfections."
+    "Output is lost over the timeline. A loss of welfare or income is a share of its present value "
+    "for all time, averaged over places by population. Infections include reinfections."
 )
+
+
+def counting_all(outcomes: Mapping[Any, Any]) -> dict[str, Any]:
+    """The outcomes, with all deaths in place of those reported."""
+    return {**outcomes, "deaths": outcomes.get("all_deaths", outcomes["deaths"])}
 
 
 class RunView:
@@ -29,10 +36,42 @@ class RunView:
         self.start, self.end = (
             pd.Timestamp(self.settings["timeline"][k]) for k in ("start", "end")
         )
+        # Results that were saved earlier lack some keys and columns.
+        self.currency: str = self.settings["economy"]["currency"]
+        self.reacts = bool(self.settings.get("caution", {}).get("contacts"))
+        self.undercounted = bool(np.any(self.places.get("undercount", 1) > 1))
+        self.all_deaths = "all_deaths" if self.undercounted else "deaths"
+        self.loss = "gdp_loss_pct" if "causes" in self.tables else "income_loss_pct"
+        self.effectiveness: float = self.summary.get(
+            "effectiveness", self.settings["containment"]["effectiveness"]
+        )
+
+    def shown(self, outcomes: Iterable[str]) -> set[str]:
+        """All deaths are worth showing only if some go unreported."""
+        return {name for name in outcomes if name != "all_deaths" or self.undercounted}
+
+    def overview(self, caption: str) -> Table:
+        """The opening table."""
+        policies = self.summary["policies"].items()
+        kept = {name: {key: row[key] for key in self.shown(row)} for name, row in policies}
+        return overview(self.summary | {"policies": kept}, caption)
+
+    @cached_property
+    def counting_all(self) -> dict[str, Any]:
+        """The summary, with all deaths in place of those reported."""
+        policies = self.summary["policies"].items()
+        return self.summary | {"policies": {name: counting_all(row) for name, row in policies}}
+
+    def effect_label(self, share: float) -> str:
+        """'35% (weak)', against the scenario's own effectiveness."""
+        word = "weak" if share < self.effectiveness else "strong"
+        return f"{share:.0%} ({'central' if np.isclose(share, self.effectiveness) else word})"
 
     @cached_property
     def absorbed(self) -> list[str]:
-        """Places where the waves leave containment nothing to do."""
+        """Places where the fit leaves containment little to do."""
+        if "at_shared_r0" in self.tables:
+            return self.places.index[self.places["hides_policy"]].tolist()
         r0 = self.tables["fit"].groupby("place")["r0"]
         return self.names[(r0.nunique() > 1) & (r0.mean() < 1)].tolist()
 
@@ -69,6 +108,7 @@ class RunView:
         """Whether anything is on that the paper does not have."""
         disease, containment = self.settings["disease"], self.settings["containment"]
         added = disease["waves"] or disease["vaccination"] or disease["contagion"] > 0
+        added = added or "shared_terms" in self.tables
         return bool(added or (containment["effectiveness"], containment["pass_through"]) != (1, 1))
 
     @cached_property
@@ -89,10 +129,12 @@ class RunView:
     def _effectiveness_caution(self) -> str:
         """The assumption that every comparison of policies rests on."""
         compared = self.settings["containment"]["other_effectiveness"]
+        fitted = self.settings["containment"]["effectiveness"] == "fitted"
         return (
-            "Full stringency is assumed to remove "
-            f"{self.settings['containment']['effectiveness']:.0%} of transmission. The record of "
-            "deaths cannot test that, and it decides what any other policy would have achieved; "
+            f"Full stringency is {'estimated' if fitted else 'assumed'} to remove "
+            f"{self.effectiveness:.0%} of transmission. The record of deaths "
+            f"{'fits other values about as well' if fitted else 'cannot test that'}, and it "
+            "decides what any other policy would have achieved; "
             + (
                 "other values are compared below."
                 if compared
@@ -172,7 +214,7 @@ class OptimumView(RunView):
         by_life = self.cases.index.str.startswith("value of life")
         by_effect = self.cases.index.str.startswith("effectiveness")
         self.economies = self.cases[~by_life & ~by_effect]
-        effects = [self.settings["containment"]["effectiveness"]]
+        effects = [self.effectiveness]
         effects += [float(case.split()[1]) for case in self.cases.index[by_effect]]
         self.effects = (
             pd.concat([self.cases.iloc[:1], self.cases[by_effect]])
@@ -182,6 +224,12 @@ class OptimumView(RunView):
         self.lives = pd.concat([self.cases.iloc[:1], self.cases[by_life]]).sort_values(
             "value_of_life"
         )
+
+    def effect(self, case: "pd.Series[Any]") -> str:
+        """What a row of `optima` changes from the baseline, in words."""
+        before = case.filter(like="baseline_").rename(lambda key: key.removeprefix("baseline_"))
+        change = difference(counting_all(dict(case)), counting_all(dict(before)), self.currency)
+        return f"against '{self.baseline}', {change}"
 
     def targets(self, case: str) -> "pd.Series[float]":
         """A case's optimum, by name."""
@@ -198,8 +246,8 @@ class OptimumView(RunView):
             actual_r=before["mean_reproduction_number"],
             stringency=after["mean_stringency"],
             actual_stringency=before["mean_stringency"],
-            deaths=after["deaths"] - before["deaths"],
-            income=after["income_loss_pct"] - before["income_loss_pct"],
+            deaths=after[self.all_deaths] - before[self.all_deaths],
+            income=after[self.loss] - before[self.loss],
             cheapest_life=by_life.iloc[:, 0],
             dearest_life=by_life.iloc[:, -1],
         )

@@ -6,6 +6,7 @@ import pandas as pd
 from epinomics.datasets.archipelago import NAMES, archipelago
 from epinomics.economy.trend import quarter_weights
 from epinomics.epidemic.sird import advance
+from epinomics.models.world.demo.cautious import cautious_epidemic
 from epinomics.models.world.equations import (
     PassThrough,
     infection_risk,
@@ -14,7 +15,7 @@ from epinomics.models.world.equations import (
     rates_of,
     vaccine_factors,
 )
-from epinomics.models.world.settings import Containment, Disease
+from epinomics.models.world.settings.epidemic import USUAL_EFFECTIVENESS, Disease
 from epinomics.support.arrays import Floats, Integers
 from epinomics.support.compiling import on_arrays
 from epinomics.tables.labels import to_array, to_table
@@ -47,8 +48,8 @@ def true_r0() -> Floats:
     )
 
 
-def demo_tables() -> Tables:
-    """The demo's input tables, which are the same on every call."""
+def demo_tables(cautious: bool = False) -> Tables:
+    """The same tables on every call. Unless people are `cautious`, the epidemic is a plain SIRD."""
     rng = np.random.default_rng(_SEED)
     names = list(NAMES)
     places = [name[:3].upper() for name in names]
@@ -59,13 +60,20 @@ def demo_tables() -> Tables:
     axes = {"origin": places, "destination": places, "sector": sectors}
     flows = to_array(accounts["trade"], "value", axes).sum(axis=2)
     onset = rng.integers(25, 70, len(places))
-    seen = _epidemic(rng, places, population, onset, flows + flows.T)
+    about = pd.DataFrame({"place": places, "name": names, "population": population})
+    if cautious:
+        seen, idle = cautious_epidemic(rng, about, _DAYS, onset)
+    else:
+        seen = _epidemic(rng, places, population, onset, flows + flows.T)
+        stringency = to_array(seen["daily"], "stringency", {"date": _DAYS, "place": places})
+        rate = PASS_THROUGH.by_day(len(_DAYS), onset)
+        idle = on_arrays(on_site_work_lost)(rate, stringency, True)
     return {
-        "places": pd.DataFrame({"place": places, "name": names, "population": population}),
+        "places": about,
         "sectors": pd.DataFrame({"sector": sectors, "group": sectors}),
         **accounts,
         **seen,
-        "gdp": _gdp(rng, places, seen["daily"], accounts["production"], onset),
+        "gdp": _gdp(rng, places, idle, accounts["production"]),
         "pairs": to_table(
             {"origin": places, "destination": places},
             distance_km=(300 * _remoteness(centres)).round(),
@@ -126,7 +134,7 @@ def _epidemic(
     rng: np.random.Generator, places: list[str], population: Floats, onset: Integers, trade: Floats
 ) -> Tables:
     """Governments review their measures every three weeks, and overreact in both directions."""
-    disease, effect, count = Disease(), Containment().effectiveness, len(places)
+    disease, effect, count = Disease(), USUAL_EFFECTIVENESS, len(places)
     rates, r0 = rates_of(disease), true_r0()
     contacts = disease.contagion * trade / trade.sum(axis=0) * (1 - np.eye(count))
     alarm = np.exp(rng.normal(np.log(0.002), 0.5, count))
@@ -176,15 +184,9 @@ def _closure(stringency: Floats) -> Floats:
 
 
 def _gdp(
-    rng: np.random.Generator,
-    places: list[str],
-    daily: pd.DataFrame,
-    production: pd.DataFrame,
-    onset: Integers,
+    rng: np.random.Generator, places: list[str], idle: Floats, production: pd.DataFrame
 ) -> pd.DataFrame:
     """Steady growth, less the wages of the work that is lost, and noise."""
-    stringency = to_array(daily, "stringency", {"date": _DAYS, "place": places})
-    idle = on_arrays(on_site_work_lost)(PASS_THROUGH.by_day(len(_DAYS), onset), stringency, True)
     sums = (
         production.assign(on_site=production["labour_income"] * (1 - production["work_from_home"]))
         .groupby("place")[["on_site", "labour_income", "capital_income"]]

@@ -1,0 +1,24 @@
+"""The WHO's estimates of excess deaths in 2020 and 2021."""
+
+import pandas as pd
+
+from epinomics.datasets.download import fetch
+from epinomics.tables.countries import country_code
+
+EXCESS = "caution/excess_summarized.csv"
+
+
+def excess_deaths() -> pd.DataFrame:
+    """`place`, `date` and `excess_deaths`, by ISO3 code and the last day of each month."""
+    rows = pd.read_csv(fetch(EXCESS), encoding_errors="replace")
+    month = rows["WHO_region"]  # Its heading is swapped with that of the regions.
+    ends = pd.date_range("2020-01-31", periods=month.max(), freq="ME", unit="s")
+    names = rows["Country"].str.removeprefix("The ")
+    table = pd.DataFrame(
+        {
+            "place": names.map({name: country_code(name) for name in names.unique()}),
+            "date": ends[month - 1],
+            "excess_deaths": rows["est"].round(),
+        }
+    )
+    return table.dropna(ignore_index=True)
