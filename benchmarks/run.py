@@ -9,6 +9,7 @@ import epinomics
 NAMES = (
     "outbreak",
     "world",
+    "paths",
     "regions",
     "sectors",
     "transmission",

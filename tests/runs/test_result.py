@@ -30,7 +30,7 @@ def test_a_loaded_result_is_equal_and_draws_the_same_report(demo, saved, tmp_pat
 @pytest.mark.slow
 def test_the_recorded_scenario_has_every_default_and_runs_again(demo, saved):
     scenario = json.loads((saved / "run.json").read_text())["scenario"]
-    assert scenario["disease"]["infectious_days"] == 18
+    assert scenario["disease"]["sick_productivity"] == 0.8
     assert scenario["timeline"]["end"] == "2032-06-30"
     assert epinomics.run(scenario).summary == demo.summary
 

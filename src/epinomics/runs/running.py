@@ -181,5 +181,5 @@ def result_of(
         plain(summary),
         output.tables,
         plain(record),
-        scenario_files(opened, inputs.tables, output.scenarios),
+        scenario_files(opened, inputs.tables | output.inputs, output.scenarios),
     )

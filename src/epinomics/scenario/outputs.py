@@ -39,7 +39,8 @@ def policy_table(outcomes: Mapping[str, Mapping[str, float | None]]) -> pd.DataF
 class Output:
     """A model's answer. `settings` is the scenario with the defaults that came from the data.
 
-    `scenarios` are saved beside the tables, each as a file that `run` takes.
+    `scenarios` are saved beside the tables, each as a file that `run` takes. `inputs` are tables
+    that they need, besides or in place of the run's.
     """
 
     settings: Scenario
@@ -47,3 +48,4 @@ class Output:
     tables: Tables
     solver: dict[str, Any] = field(default_factory=dict)
     scenarios: dict[str, Scenario] = field(default_factory=dict)
+    inputs: Tables = field(default_factory=dict)

@@ -1,30 +1,26 @@
 """`optimize` for `world`: find the optimum, run it beside the baseline, and vary it."""
 
-from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from epinomics.errors import InputError, SolverError
-from epinomics.models.world.calibration import Calibration, at_other_effectiveness
-from epinomics.models.world.context.structure import read_structure
+from epinomics.models.world.calibration import Calibration
 from epinomics.models.world.dynamics.assembly import World
-from epinomics.models.world.dynamics.solver import TrajectorySolver
+from epinomics.models.world.optimization.cases import SHORTEN, other_worlds
 from epinomics.models.world.optimization.chooser import Chooser, Optimum
+from epinomics.models.world.optimization.paths import best_paths
 from epinomics.models.world.optimization.saving import with_optima
 from epinomics.models.world.optimization.tables import case_tables, evidence, optimum_summary
 from epinomics.models.world.optimization.targets import Targets
 from epinomics.models.world.outputs.run import policies_output
 from epinomics.models.world.policies import plans_for
-from epinomics.models.world.settings import COMPARISONS, Optimize, Settings
+from epinomics.models.world.settings import Optimize
 from epinomics.models.world.simulation import Simulation, run_policies
 from epinomics.policy.search import GRID_POINTS
 from epinomics.scenario.outputs import Output
-from epinomics.scenario.overrides import override
 from epinomics.scenario.settings import Scenario
-from epinomics.scenario.validation import validate
 from epinomics.support.messages import warn
 from epinomics.support.wording import listing
 from epinomics.tables.schema import Tables
@@ -36,9 +32,15 @@ _MAIN = "benchmark"
 
 def check_goal(options: Optimize, goal: str) -> None:
     """Refuse options that go with another goal."""
-    if options.place is not None and goal != "frontier":
+    if options.path and goal == "frontier":
         raise InputError(
-            "optimize.place goes with the goal 'frontier'. Remove it, or use that goal."
+            "optimize.path goes with the goals 'planner' and 'nash'. For one place's best path, "
+            "use 'nash' with optimize.place."
+        )
+    if options.place is not None and goal != "frontier" and not options.path:
+        raise InputError(
+            "optimize.place goes with the goal 'frontier', or with optimize.path. Remove it, or "
+            "use one of those."
         )
     if options.per_place and goal != "planner":
         raise InputError(
@@ -61,6 +63,14 @@ def optimize(calibration: Calibration, goal: str) -> Output:
             f"There is no epidemic in {options.place or 'any place'}, so every target comes to the "
             "same. Give it deaths, or 'first_infections' in the table 'places'."
         )
+    if options.path:
+        if chooser.targets.baseline.support.any() and world.settings.economy.trade:
+            raise InputError(
+                "A path cannot be found with income support, whose debts tie the periods together. "
+                "Set income_support = 0 in [economy] and in the baseline policy. To see what "
+                "support adds, set it in the saved optimum and run that."
+            )
+        return best_paths(calibration, chooser, goal)
 
     def search(case_chooser: Chooser, there: World, main: bool) -> Optimum:
         if goal == "nash" or options.per_place:
@@ -78,15 +88,14 @@ def optimize(calibration: Calibration, goal: str) -> Output:
     output = policies_output(Simulation(calibration, solver, runs))
     scenarios: dict[str, Scenario] = {"optimum": saved}
     cases = [case_tables(_MAIN, "optimum", chooser, world, optimum)]
-    for name, label, case_chooser, other in _cases(chooser, calibration):
+    for name, label, other in other_worlds(chooser.targets.world, calibration):
+        case_chooser = chooser  # Another value of life changes no trajectory.
+        if other.coupled is not world.coupled:
+            case_chooser = Chooser(Targets(solver.for_world(other), options.place))
         try:
             elsewhere = search(case_chooser, other, main=False)
         except SolverError as error:
-            raise SolverError(
-                f"In the comparison '{name}': {error} To do without it, shorten "
-                "optimize.comparisons, optimize.value_of_life_multiples or "
-                "containment.other_effectiveness."
-            ) from None
+            raise SolverError(f"In the comparison '{name}': {error} {SHORTEN}") from None
         scenarios[f"optimum-{label}"] = with_optima(other, {"optimum": elsewhere})
         cases.append(case_tables(name, f"optimum-{label}", case_chooser, other, elsewhere))
     _warn_if_constrained(world, cases[0], for_all=goal != "nash")
@@ -111,48 +120,3 @@ def _warn_if_constrained(world: World, main: Tables, for_all: bool) -> None:
         )
     if for_all and (row["welfare_loss_pct"] > row["baseline_welfare_loss_pct"] + 1e-6).all():
         warn(f"No target allowed is as good as '{world.settings.baseline_name}'.")
-
-
-def _cases(chooser: Chooser, calibration: Calibration) -> Iterator[tuple[str, str, Chooser, World]]:
-    """Each other economy, effectiveness and value of life: a name, a label for files, a world."""
-    world = chooser.targets.world
-    settings, observations = world.settings, world.observations
-
-    def changed(changes: dict[str, Any]) -> Settings:
-        return validate(Settings, override(settings.model_dump(), changes, Settings), "optimize")
-
-    for name in dict.fromkeys(settings.optimize.comparisons):
-        if (other := changed(COMPARISONS[name])) != settings:
-            structure = read_structure(
-                other.economy, calibration.context.tables, observations.places
-            )
-            there = calibration.world(other, structure)
-            yield (
-                name,
-                name.replace(" ", "-"),
-                Chooser(Targets(TrajectorySolver(there), settings.optimize.place)),
-                there,
-            )
-    for there in at_other_effectiveness(calibration):
-        case = f"effectiveness {there.settings.containment.effectiveness:g}"
-        case_chooser = Chooser(Targets(TrajectorySolver(there), settings.optimize.place))
-        yield case, case.replace(" ", "-").replace(".", "_"), case_chooser, there
-    for multiple in sorted(set(settings.optimize.value_of_life_multiples) - {1}):
-        there = replace(
-            world,
-            settings=changed({"welfare.value_of_life": multiple * world.reference_value_of_life}),
-        )
-        try:
-            there.consumption  # noqa: B018
-        except InputError:
-            warn(
-                f"{multiple:g} times the value of life is out of this utility's reach, and was "
-                "skipped."
-            )
-            continue
-        yield (
-            f"value of life x {multiple:g}",
-            f"life-x{multiple:g}".replace(".", "_").replace("+", ""),
-            chooser,
-            there,
-        )

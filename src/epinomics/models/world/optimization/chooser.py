@@ -17,7 +17,7 @@ from epinomics.support.arrays import Floats
 # Deaths grow exponentially with a target just above 1, so that is where welfare turns sharply.
 _FOCUS = 1.05
 # A loss below this, in percent, is within the solver's error. Gains are shares of at least this.
-_LEAST_STAKE = 1e-4
+LEAST_STAKE = 1e-4
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,12 @@ class Optimum:
     equilibrium: Equilibrium | None = None
 
 
+def cares_of(world: World, cooperative: bool) -> Floats:
+    """Row n turns every place's loss into the loss that n cares about, in units of its own."""
+    weights = world_weights(world)
+    return weights / weights[:, None] if cooperative else np.eye(len(weights))
+
+
 class Chooser:
     """Searches one economy. Each search takes a `world`, which may value a life differently."""
 
@@ -38,9 +44,9 @@ class Chooser:
         self._start = self.bounds.tidy(np.ones(len(targets.playing)))
         self._line = targets.along(self._start, targets.playing)
 
-    def planner(self, world: World, points: int = GRID_POINTS) -> Optimum:
-        """One target for all who play, to maximise the sum of their welfare (eq. 15)."""
-        weights = world_weights(world) * self.targets.playing
+    def planner(self, world: World, points: int = GRID_POINTS, *, for_all: bool = False) -> Optimum:
+        """One target for all who play, for the sum of their welfare (eq. 15) or of everyone's."""
+        weights = world_weights(world) * (self.targets.playing | for_all)
 
         def payoff(target: float) -> float:
             return -float(np.average(welfare_loss_pct(world, self._line(target)), weights=weights))
@@ -54,9 +60,7 @@ class Chooser:
 
         Unless it is to `prove` this, only deviations near the screen's optima are solved in full.
         """
-        weights = world_weights(world)
-        # Row n turns every place's loss into the loss that n cares about, in units of its own.
-        cares = weights / weights[:, None] if cooperative else np.eye(len(weights))
+        cares = cares_of(world, cooperative)
 
         def losses(actions: Floats) -> Floats:
             return welfare_loss_pct(world, self.targets.trajectory(actions))
@@ -73,7 +77,7 @@ class Chooser:
             world.observations.places,
             self.bounds,
             payoffs=lambda actions: -cares @ losses(actions),
-            stakes=lambda actions: np.maximum(np.abs(losses(actions)), _LEAST_STAKE),
+            stakes=lambda actions: np.maximum(np.abs(losses(actions)), LEAST_STAKE),
             deviation=deviation,
             screen=lambda actions: self._screen.around(world, actions, cooperative),
         )

@@ -34,8 +34,8 @@ def case_tables(name: str, file: str, chooser: Chooser, world: World, optimum: O
         "baseline_welfare_loss_pct": np.average(before.welfare_loss_pct, weights=weights),
         "largest_gain": optimum.equilibrium.gains.max() if optimum.equilibrium else np.nan,
         "scenario": f"{file}.toml",
-        **_in_gdp(world, after, playing),
-        **{f"baseline_{key}": x for key, x in _in_gdp(world, before, playing).items()},
+        **in_gdp(world, after, playing),
+        **{f"baseline_{key}": x for key, x in in_gdp(world, before, playing).items()},
     }
     by_place = to_table(
         {"case": [name], "place": world.observations.places},
@@ -45,7 +45,8 @@ def case_tables(name: str, file: str, chooser: Chooser, world: World, optimum: O
     return {"optima": pd.DataFrame([row]), "targets": by_place[playing]}
 
 
-def _in_gdp(world: World, losses: Losses, playing: Flags) -> dict[str, float]:
+def in_gdp(world: World, losses: Losses, playing: Flags) -> dict[str, float]:
+    """All deaths and lost output, over the places that play."""
     gdp = world.gdp * playing
     return {
         "all_deaths": float(losses.all_deaths @ playing),
@@ -91,7 +92,7 @@ def evidence(chooser: Chooser, world: World, optimum: Optimum) -> Tables:
                 "deaths": losses.deaths @ playing,
                 "income_loss_pct": income,
                 "welfare_loss_pct": np.average(losses.welfare_loss_pct, weights=weights),
-                **_in_gdp(world, losses, playing),
+                **in_gdp(world, losses, playing),
             }
         )
     frontier = pd.DataFrame(rows)

@@ -21,11 +21,37 @@ def range_of_effects(view: RunView, policy: str) -> str:
         return ""
     table = view.tables["effectiveness"]
     deaths = table.pivot(index="effectiveness", columns="policy", values=view.all_deaths)
-    change = (deaths[policy] - deaths[view.baseline]).iloc[[0, -1]]
+    return unsettled(f"'{policy}'", (deaths[policy] - deaths[view.baseline]).iloc[[0, -1]])
+
+
+def unsettled(policy: str, change: "pd.Series[float]") -> str:
+    """The same sentence, from the two changes in deaths."""
     weak, strong = (f"{amount(abs(x))} {'more' if x > 0 else 'fewer'}" for x in change)
     return (
-        f" The data do not settle what containment achieves: '{policy}' has {weak} deaths if its "
+        f" The data do not settle what containment achieves: {policy} has {weak} deaths if its "
         f"effect is weak, and {strong} if it is strong."
+    )
+
+
+def hidden_saving(view: RunView, policy: str) -> str:
+    """A sentence, if the policy owes much output to places whose fit hides their measures."""
+    if "at_shared_r0" not in view.tables:
+        return ""
+    gdp = view.places.set_index("place")["gdp"]
+    if chooser := view.summary.get("optimum", {}).get("place"):
+        gdp = gdp * (gdp.index == chooser)
+    losses = (
+        view.tables[name].pivot(index="policy", columns="place", values="gdp_loss_pct") @ gdp
+        for name in ("outcomes", "at_shared_r0")
+    )
+    fitted, shared = ((lost[policy] - lost[view.baseline]) / gdp.sum() for lost in losses)
+    if shared - fitted < max(0.1, abs(fitted) / 4):
+        return ""
+    largest = view.places["gdp"][view.absorbed].sort_values(ascending=False).index
+    return (
+        f" That counts on easing in {listing(largest, 3)}, where the fit probably hides what "
+        f"measures did; if it does, output is {'lower' if shared > 0 else 'higher'} by "
+        f"{abs(shared):.1f}%."
     )
 
 

@@ -1,6 +1,6 @@
 """The report of `optimize`: what each place should have done, and how sure that is."""
 
-from epinomics.models.world.report import advice, curves, fit, robustness
+from epinomics.models.world.report import advice, behaviour, curves, fit, robustness
 from epinomics.models.world.report.view import LOSS_CAPTION, OptimumView
 from epinomics.report.page import Page, View
 from epinomics.support.wording import listing
@@ -29,18 +29,27 @@ def optimum_page(result: View) -> Page:
     return Page(
         title[view.best["goal"]],
         view.scope,
-        f"{_recommendation(view)} {robustness.dependence_on_life(view)}",
+        f"{_recommendation(view)}{behaviour.hidden_saving(view, view.best['policy'])} "
+        f"{robustness.dependence_on_life(view)}{_range(view)}",
         view.overview(f"All places together. {LOSS_CAPTION}"),
-        [*sections, *fit.sections(view)],
+        [*sections, *behaviour.hidden_policy(view), *fit.sections(view)],
         [
             *view.cautions(fit.deaths_caution(view)),
             "The optimum is the best constant target for the reproduction number, chosen with "
             "hindsight and met from the first day as far as a total lockdown allows. Other kinds "
-            "of policy could do better. "
+            "of policy could do better: see optimize.path. "
             f"Transmission stops after {view.end:%Y-%m-%d}, so a target "
             "above 1 pays only for the growth up to that day.",
         ],
     )
+
+
+def _range(view: OptimumView) -> str:
+    if len(view.effects) < 2:
+        return ""
+    ends = view.effects.iloc[[0, -1]]
+    change = ends[view.all_deaths] - ends[f"baseline_{view.all_deaths}"]
+    return behaviour.unsettled("the optimum", change)
 
 
 def _recommendation(view: OptimumView) -> str:

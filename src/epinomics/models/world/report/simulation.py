@@ -56,7 +56,8 @@ def _answer(view: RunView) -> str:
     rival = min(others, key=lambda name: policies[name]["welfare_loss_pct"])
     return (
         f"Under the policy '{view.baseline}', the model puts the epidemic's cost at {lives} and "
-        f"{lost}. {best_policy(view.counting_all)}{behaviour.range_of_effects(view, rival)}"
+        f"{lost}. {best_policy(view.counting_all)}"
+        f"{behaviour.hidden_saving(view, rival)}{behaviour.range_of_effects(view, rival)}"
     )
 
 

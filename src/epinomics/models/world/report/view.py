@@ -9,7 +9,7 @@ import pandas as pd
 
 from epinomics.report.outcomes import difference, display_names, overview, policy_order
 from epinomics.report.page import Table, View
-from epinomics.support.wording import amount, count
+from epinomics.support.wording import amount, count, listing
 
 LOSS_CAPTION = (
     "Output is lost over the timeline. A loss of welfare or income is a share of its present value "
@@ -61,6 +61,12 @@ class RunView:
         """The summary, with all deaths in place of those reported."""
         policies = self.summary["policies"].items()
         return self.summary | {"policies": {name: counting_all(row) for name, row in policies}}
+
+    def effect(self, case: "pd.Series[Any]") -> str:
+        """What a row of `optima` changes from the baseline, in words."""
+        before = case.filter(like="baseline_").rename(lambda key: key.removeprefix("baseline_"))
+        change = difference(counting_all(dict(case)), counting_all(dict(before)), self.currency)
+        return f"against '{self.baseline}', {change}"
 
     def effect_label(self, share: float) -> str:
         """'35% (weak)', against the scenario's own effectiveness."""
@@ -124,6 +130,29 @@ class RunView:
             self._income_caution(),
             *about_deaths,
             self._life_caution(),
+            *self._lockdown_caution(),
+        ]
+
+    @cached_property
+    def locked_down(self) -> "pd.Series[float]":
+        """By policy, the share of people's days in total lockdown: in one place, if it chooses."""
+        daily = self.tables["daily"][self.tables["daily"]["date"] <= self.end]
+        total = (daily["stringency"] > 0.99).groupby([daily["place"], daily["policy"]]).mean()
+        people = self.places.set_index("place")["population"]
+        if chooser := self.summary.get("optimum", {}).get("place"):
+            people = people[[chooser]]
+        return total.unstack().loc[people.index].mul(people, axis="index").sum() / people.sum()
+
+    def _lockdown_caution(self) -> list[str]:
+        """The cost of containment is fitted to measures that were seldom total."""
+        shares = self.locked_down
+        if not (often := [f"'{name}' ({x:.0%})" for name, x in shares.items() if x > 0.1]):
+            return []
+        return [
+            f"People spend much of the time in total lockdown under {listing(often)}. Its cost is "
+            "extrapolated from milder and shorter measures, and counts only lost output: not "
+            "liberty, schooling or other illness, nor whether people would comply. So the model "
+            "is too kind to it."
         ]
 
     def _effectiveness_caution(self) -> str:
@@ -224,12 +253,6 @@ class OptimumView(RunView):
         self.lives = pd.concat([self.cases.iloc[:1], self.cases[by_life]]).sort_values(
             "value_of_life"
         )
-
-    def effect(self, case: "pd.Series[Any]") -> str:
-        """What a row of `optima` changes from the baseline, in words."""
-        before = case.filter(like="baseline_").rename(lambda key: key.removeprefix("baseline_"))
-        change = difference(counting_all(dict(case)), counting_all(dict(before)), self.currency)
-        return f"against '{self.baseline}', {change}"
 
     def targets(self, case: str) -> "pd.Series[float]":
         """A case's optimum, by name."""

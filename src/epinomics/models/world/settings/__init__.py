@@ -110,15 +110,25 @@ COMPARISONS: dict[Comparison, dict[str, bool]] = {
 
 
 class Optimize(Section):
-    """What `epinomics optimize` searches: targets for the reproduction number."""
+    """What `epinomics optimize` searches: targets for the reproduction number, or whole paths."""
 
+    path: bool = False
+    """For the goals "planner" and "nash": choose a level of containment for each place and step."""
+    step_days: Annotated[int, Field(ge=1, le=3650)] = 7
+    """The length of a path's steps."""
+    change_cost: Annotated[Number, Field(ge=0, le=1000)] = 0.01
+    """What a path pays, in points of a place's welfare, times the sum of its squared weekly
+    changes."""
+    end_penalty: Annotated[Number, Field(ge=0, le=1000)] = 0.1
+    """What it pays, times the squared log of the ratio, for ending with more illness than the best
+    constant target."""
     bounds: list[Annotated[Number, Field(ge=0, le=1000)]] = Field(default=[0.0, 5.0])
     """The lowest and highest target. 0 is total lockdown; any target above R0 is no containment."""
     per_place: bool = False
     """For the goal "planner": choose a target for each place jointly, instead of one for all."""
     place: str | None = None
-    """For the goal "frontier": the place that chooses, by code or name, while others keep to the
-    baseline policy."""
+    """For the goal "frontier", or for a path: the place that chooses, by code or name, while
+    others keep to the baseline policy."""
     tolerance: Annotated[Number, Field(ge=1e-9, le=0.1)] = 1e-3
     """In an equilibrium no place can remove more than this share of its welfare loss."""
     max_rounds: Annotated[int, Field(ge=1)] = 20
