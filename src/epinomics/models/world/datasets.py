@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from epinomics.datasets.cache import parsed_tables
 from epinomics.datasets.catalogue import Dataset, Reader
 from epinomics.datasets.publishers import (
     caliendo_parro,
@@ -98,30 +99,32 @@ def _jobs() -> pd.DataFrame:
     return pd.DataFrame({"work_from_home": share, "employment": employment}).reset_index()
 
 
+_COVID_FILES = (
+    wiod.TABLE,
+    wiod.ACCOUNTS,
+    cepii.DISTANCES,
+    *dingel_neiman.FILES,
+    johns_hopkins.CASES,
+    johns_hopkins.DEATHS,
+    johns_hopkins.LOOKUP,
+    oxford.STRINGENCY,
+    oxford.INCOME_SUPPORT,
+    oxford.INTERNATIONAL_TRAVEL,
+    our_world_in_data.VACCINATION,
+    oecd.GDP,
+    natural_earth.COUNTRIES,
+    our_world_in_data.VARIANTS,
+    united_nations.POPULATION[2020],
+    who_excess.EXCESS,
+)
+
 READER = Reader(joined=("trade", "production", "inputs", "daily", "paths"))
 
 DATASETS = {
     "world-covid": Dataset(
         "41 countries and 50 sectors in 2014, with COVID-19 in 2020 and 2021",
-        _covid_tables,
-        (
-            wiod.TABLE,
-            wiod.ACCOUNTS,
-            cepii.DISTANCES,
-            *dingel_neiman.FILES,
-            johns_hopkins.CASES,
-            johns_hopkins.DEATHS,
-            johns_hopkins.LOOKUP,
-            oxford.STRINGENCY,
-            oxford.INCOME_SUPPORT,
-            oxford.INTERNATIONAL_TRAVEL,
-            our_world_in_data.VACCINATION,
-            oecd.GDP,
-            natural_earth.COUNTRIES,
-            our_world_in_data.VARIANTS,
-            united_nations.POPULATION[2020],
-            who_excess.EXCESS,
-        ),
+        partial(parsed_tables, "world-covid", _COVID_FILES, _covid_tables),
+        _COVID_FILES,
         scenario="world",
         notes=(
             "The economy is that of 2014, in millions of 2014 US dollars and net of tariffs. "

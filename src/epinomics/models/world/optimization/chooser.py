@@ -9,7 +9,7 @@ from epinomics.models.world.dynamics.assembly import World
 from epinomics.models.world.dynamics.days import Trajectory
 from epinomics.models.world.dynamics.losses import welfare_loss_pct, world_weights
 from epinomics.models.world.optimization.screening import Screen
-from epinomics.models.world.optimization.targets import Targets
+from epinomics.models.world.optimization.targets import Line, Targets
 from epinomics.policy.nash import Equilibrium, Game, solve_nash
 from epinomics.policy.search import GRID_POINTS, Payoff, Range, maximise
 from epinomics.support.arrays import Floats
@@ -42,7 +42,7 @@ class Chooser:
         self.targets, self.settings = targets, targets.world.settings.optimize
         self.bounds = Range(self.settings.bounds[0], self.settings.bounds[1], _FOCUS)
         self._start = self.bounds.tidy(np.ones(len(targets.playing)))
-        self._line = targets.along(self._start, targets.playing)
+        self._line = Line(targets, self._start, targets.playing)
 
     def planner(self, world: World, points: int = GRID_POINTS, *, for_all: bool = False) -> Optimum:
         """One target for all who play, for the sum of their welfare (eq. 15) or of everyone's."""
@@ -70,7 +70,7 @@ class Chooser:
             # effect on large ones.
             enough = self.settings.tolerance * 1e-3 / np.abs(cares[place]).sum()
             tolerance = max(enough, world.settings.solver.tolerance)
-            line = self.targets.along(actions, np.arange(len(actions)) == place, tolerance)
+            line = Line(self.targets, actions, np.arange(len(actions)) == place, tolerance)
             return lambda target: -float(cares[place] @ welfare_loss_pct(world, line(target)))
 
         game = Game(

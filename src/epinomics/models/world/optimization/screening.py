@@ -21,7 +21,7 @@ from epinomics.models.world.dynamics.days import (
 )
 from epinomics.models.world.dynamics.losses import lived_utility, relative_consumption
 from epinomics.models.world.equations import effort, labour_force
-from epinomics.models.world.optimization.targets import Targets
+from epinomics.models.world.optimization.targets import Line, Targets
 from epinomics.support.arrays import Floats
 from epinomics.support.compiling import on_arrays
 from epinomics.support.threads import in_threads
@@ -70,7 +70,7 @@ class Screen:
 
         anchor, along = (
             self.targets.trajectory(start),
-            self.targets.along(start, ~others, _PROBE_TOLERANCE),
+            Line(self.targets, start, ~others, _PROBE_TOLERANCE),
         )
         probes, before, root = (
             [along(target) for target in _PROBES],

@@ -2,16 +2,15 @@
 
 import math
 from bisect import bisect, insort
-from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
 
 from epinomics.errors import SolverError
-from epinomics.models.world.dynamics.days import Trajectory
+from epinomics.models.world.dynamics.days import CONTAINED, Trajectory
 from epinomics.models.world.dynamics.solver import TrajectorySolver
 from epinomics.models.world.policies import Plan, from_onset, make_plan
-from epinomics.support.arrays import Floats
+from epinomics.support.arrays import Flags, Floats
 
 
 class Targets:
@@ -40,35 +39,43 @@ class Targets:
     def _solve_exactly(self, targets: bytes) -> Trajectory:
         return self.solver.solve(self.plan(np.frombuffer(targets)))
 
-    def along(
-        self, targets: Floats, movers: np.ndarray, tolerance: float | None = None
-    ) -> Callable[[float], Trajectory]:
-        """The trajectory at any common target of the `movers`, solved from its neighbours.
 
-        `tolerance` is the error allowed in present values, so a short period may have a larger one.
-        """
-        weights = self.world.period_weights / self.world.period_weights.sum()
-        by_period = None if tolerance is None else tolerance / np.maximum(weights, 0.1)
+class Line:
+    """The trajectory at any common target of the `movers`, solved from its neighbours.
+
+    `tolerance` is the error allowed in present values, so a short period may have a larger one.
+    """
+
+    def __init__(
+        self, game: Targets, targets: Floats, movers: Flags, tolerance: float | None = None
+    ) -> None:
+        self._game, self._targets, self._movers = game, targets, movers
+        weights = game.world.period_weights / game.world.period_weights.sum()
+        self._by_period = None if tolerance is None else tolerance / np.maximum(weights, 0.1)
         start = float(targets[movers][0])
-        solved, known = {start: self.trajectory(targets)}, [start]
+        self._solved, self._known = {start: game.trajectory(targets)}, [start]
+        # With no containment from onset, any higher target gives the same trajectory.
+        self._uncontained, self._before = np.inf, game.plan(targets).level[:, movers].sum()
 
-        def trajectory(target: float) -> Trajectory:
-            if target not in solved:
-                position = bisect(known, target)
-                nearby = known[max(position - 3, 0) : position + 3]
-                nearest = sorted(nearby, key=lambda other: abs(other - target))[:3]
-                guess = _interpolate({other: solved[other] for other in nearest}, target)
-                try:
-                    plan = self.plan(np.where(movers, target, targets))
-                    solved[target] = self.solver.solve(plan, guess, by_period)
-                except SolverError as error:
-                    raise SolverError(
-                        f"While trying a target of {target:g}: {error} Or narrow optimize.bounds."
-                    ) from None
-                insort(known, target)
-            return solved[target]
-
-        return trajectory
+    def __call__(self, target: float) -> Trajectory:
+        target = min(target, self._uncontained)
+        if target not in self._solved:
+            position = bisect(self._known, target)
+            nearby = self._known[max(position - 3, 0) : position + 3]
+            nearest = sorted(nearby, key=lambda other: abs(other - target))[:3]
+            guess = _interpolate({other: self._solved[other] for other in nearest}, target)
+            try:
+                plan = self._game.plan(np.where(self._movers, target, self._targets))
+                trajectory = self._game.solver.solve(plan, guess, self._by_period)
+            except SolverError as error:
+                raise SolverError(
+                    f"While trying a target of {target:g}: {error} Or narrow optimize.bounds."
+                ) from None
+            insort(self._known, target)
+            self._solved[target] = trajectory
+            if trajectory.sums[:, CONTAINED, self._movers].sum() <= self._before + 1e-9:
+                self._uncontained = target
+        return self._solved[target]
 
 
 def _interpolate(trajectories: dict[float, Trajectory], target: float) -> Floats:
