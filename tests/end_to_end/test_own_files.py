@@ -30,6 +30,19 @@ def save_workbook(path, sheets, title=None):
                 book.sheets[name]["A1"] = title
 
 
+def test_an_older_workbooks_own_sheet_may_have_a_later_tables_name(tmp_path):
+    sheets = {name: epinomics.dataset("sectors-demo")[name] for name in ("deaths", "people")}
+    sheets["Contacts"] = pd.DataFrame({"Name": ["Ana"], "Office": ["Statistics"]})
+    save_workbook(tmp_path / "old.xlsx", sheets)
+    keys = {"data": {"dataset": "demo", "workbook": str(tmp_path / "old.xlsx")}}
+    with pytest.warns(epinomics.EpinomicsWarning, match="The sheet 'contacts' is not used"):
+        tables = read_inputs(open_scenario("sectors-demo", keys)).tables
+    assert "old.xlsx" in tables["deaths"].attrs["source"]
+    named = keys | {"reading.tables.contacts.sheet": "Contacts"}
+    with pytest.raises(InputError, match="work_or_school"):
+        read_inputs(open_scenario("sectors-demo", named))
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("model", MODELS)
 def test_every_model_reads_the_same_from_a_workbook_and_from_continental_files(model, tmp_path):

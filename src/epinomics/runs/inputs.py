@@ -20,7 +20,7 @@ from epinomics.runs.registry import build, dataset_named, reader_of
 from epinomics.runs.scenario import IN_MEMORY, Opened, sources_in
 from epinomics.scenario.reading import Reading, TableReading
 from epinomics.support.advice import option
-from epinomics.support.messages import warn
+from epinomics.support.messages import warn, warnings_to
 from epinomics.support.wording import listing, unknown
 from epinomics.tables.boundaries import BOUNDARIES, holds_outlines, read_boundaries
 from epinomics.tables.checking import read_table
@@ -37,6 +37,12 @@ from epinomics.tables.unpacking import format_of
 from epinomics.tables.workbooks import sheet_names
 
 _ROWS_AT_ONCE = 1_000_000
+# Tables that version 0.1.0 lacked. A workbook of that time may have its own sheets of these names.
+_LATER_TABLES = {
+    "world": ("ages", "excess_deaths", "variants", "paths"),
+    "regions": ("gdp",),
+    "sectors": ("deaths", "contacts", "country"),
+}
 
 
 @dataclass
@@ -75,7 +81,9 @@ def read_inputs(scenario: Opened, whole: bool = True) -> Inputs:
     name = given.pop("dataset", None)
     supplied = _from_dataset(settings.model, name, inputs) if name else {}
     if workbook := given.pop("workbook", None):
-        given = dict.fromkeys(_in_workbook(scenario, workbook, names), workbook) | given
+        sheets = _in_workbook(scenario, workbook, names)
+        sheets = [n for n in sheets if n not in given and not _is_other(scenario, workbook, n)]
+        given = dict.fromkeys(sheets, workbook) | given
     problems: list[str] = []
     derived = []
     if "inter_country" in given:
@@ -141,6 +149,21 @@ def _in_workbook(scenario: Opened, location: str, schemas: Collection[str]) -> l
             "used. To use one, give it a table's name or set reading.tables.NAME.sheet."
         )
     return [name for name in schemas if name in named or name in sheets]
+
+
+def _is_other(scenario: Opened, location: str, name: str) -> bool:
+    """Whether a sheet only shares a later table's name. If so, that is reported."""
+    settings = scenario.settings
+    if name not in _LATER_TABLES.get(settings.model, ()) or name in settings.reading.tables:
+        return False
+    schema = next(schema for schema in scenario.model.tables if schema.name == name)
+    try:
+        with warnings_to(lambda _: None):
+            _read_given(scenario, location, schema, Inputs())
+    except InputError as error:
+        warn(f"The sheet '{name}' is not used, since it cannot be read as that table. {error}")
+        return True
+    return False
 
 
 def _conventions(reading: Reading, table: str) -> Conventions:
