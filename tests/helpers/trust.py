@@ -19,18 +19,27 @@ def assert_states(text, values):
         assert stated in rounded, f"{ours:.6g} is not {printed}, in: {text}"
 
 
+def readme_bullets():
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    return re.findall(r"^- (.*(?:\n  .*)*)", readme, re.MULTILINE)
+
+
+def names_of(model):
+    """What a bullet about the model opens with."""
+    return (f"`{model}`", *(["`epinomics rt`"] if model == "transmission" else []))
+
+
 def assert_tied(model, values):
     """`values` has the figures of each passage, by its opening words. None may be left out.
 
     A passage is the entry's `data`, a check or `leaves_out`, or a bullet of the README that opens
     with the model's name. Any other bullet may be given too.
     """
-    trust, readme = trust_of(model), (ROOT / "README.md").read_text(encoding="utf-8")
-    bullets = re.findall(r"^- (.*(?:\n  .*)*)", readme, re.MULTILINE)
+    trust, bullets = trust_of(model), readme_bullets()
     entry = [trust.data, *map(". ".join, trust.checks), trust.leaves_out]
     for opening, figures in values.items():
         texts = [text for text in entry + bullets if text.startswith(opening)]
         assert len(texts) == 1, f"{len(texts)} passages open with: {opening}"
         assert_states(texts[0], figures)
-    for text in entry + [bullet for bullet in bullets if bullet.startswith(f"`{model}`")]:
+    for text in entry + [bullet for bullet in bullets if bullet.startswith(names_of(model))]:
         assert text.startswith(tuple(values)) or not FIGURE.search(text), f"Not tied: {text}"

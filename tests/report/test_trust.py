@@ -9,7 +9,7 @@ from epinomics.runs.registry import MODELS, trust_of
 from epinomics.runs.scenario import open_scenario
 from epinomics.runs.trust import trust_for
 from tests.helpers.folders import ROOT
-from tests.helpers.trust import assert_states, assert_tied
+from tests.helpers.trust import FIGURE, assert_states, assert_tied, names_of, readme_bullets
 
 
 def test_the_manual_has_the_same_facts_for_every_model():
@@ -42,6 +42,11 @@ def test_a_report_on_other_data_keeps_what_is_left_out_but_no_figures(tmp_path):
     page = epinomics.run("mobility-demo").save(tmp_path / "out").read_text(encoding="utf-8")
     assert "housing and congestion" in page
     assert "0.997" not in page.partition('id="trust"')[2].partition("</section>")[0]
+
+
+def test_the_readme_has_figures_only_where_a_models_test_ties_them():
+    tied = tuple(name for model in MODELS for name in names_of(model))
+    assert [b for b in readme_bullets() if FIGURE.search(b) and not b.startswith(tied)] == []
 
 
 def test_a_figure_that_is_wrong_or_untied_is_caught():

@@ -47,6 +47,7 @@ def test_every_figure_is_computed(real_data):
             "Its forecast": [forecast, growth, 95, 100 * covered],
             "Reproduction numbers by the paper's": stated(rolling),
             "What moved": [printed, searched],
+            "`epinomics rt` misses": stated(renewal)[:3],
             "`transmission` matches": [regressions, printed],
         },
     )
