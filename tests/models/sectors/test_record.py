@@ -107,6 +107,13 @@ def test_the_best_reopening():
     assert_printed(row(cells))
 
 
+def test_the_best_reopening_of_the_united_states_adds_deaths(tmp_path):
+    best = epinomics.optimize(epinomics.new("sectors", tmp_path / "us", data="USA"), goal="planner")
+    assert_printed(
+        f"adds {round(best.tables['policies']['extra_deaths'].iloc[-1], -2):,.0f} deaths"
+    )
+
+
 def test_the_papers_figures():
     rows = epinomics.replicate("sectors")
     matches = rows[rows["status"] == "matches"]

@@ -1,5 +1,8 @@
 """The report of `sectors`."""
 
+from dataclasses import replace
+
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -59,9 +62,60 @@ def test_the_report_claims_no_fit_to_a_table_that_is_absent(tmp_path):
         },
     }
     page = epinomics.run(scenario, data=tables).save(tmp_path / "out").read_text(encoding="utf-8")
-    assert "with no fall in demand" in page
+    assert "cannot give the whole loss of output" in page
+    assert "Lost to closures and sickness" in page
     for claim in ("before demand is refitted", "contacts give", "against recorded deaths"):
         assert claim not in page
+
+
+@pytest.fixture(scope="module")
+def demo():
+    return epinomics.run("sectors-demo")
+
+
+def said(result, table, **columns):
+    """The answer and its table, with those columns replaced."""
+    tables = result.tables | {table: result.tables[table].assign(**columns)}
+    return " ".join(repr(replace(result, tables=tables)).split())
+
+
+def test_lives_have_no_price_if_they_are_few_or_go_against_infections(demo):
+    table = demo.tables["policies"]
+    assert "lives saved" in said(demo, "policies")
+    assert "opposite ways" not in said(demo, "policies")
+    opposed = said(demo, "policies", infections=table["infections"].max() - table["infections"])
+    assert "only one of timing" in opposed
+    assert "lives saved" not in opposed
+    few = table.filter(like="deaths") * 9 / table["deaths"].max()
+    assert "lives saved" not in said(demo, "policies", **few)
+
+
+def test_the_answer_says_by_how_much_the_recorded_loss_is_missed(demo):
+    fitted = demo.tables["quarters"]["fitted_change_pct"]
+    first_year = demo.tables["quarters"]["quarter"] < "2032"
+    assert "than was recorded" not in said(demo, "quarters", observed_change_pct=fitted)
+    higher = said(demo, "quarters", observed_change_pct=fitted + 2 * first_year)
+    assert "loses 2.0% of a year's GDP more than was recorded" in higher
+
+
+@pytest.mark.slow
+def test_draws_call_no_policy_best_that_the_opening_leaves_out():
+    keys = {"policies.stay-careful.topic": "Reopen?", "uncertainty.draws": 4}
+    result = epinomics.run("sectors-demo", overrides=keys, workers=1)
+    assert "has the fewest deaths" in " ".join(repr(result).split())
+    keys["policies.apart"] = {
+        "topic": "And if nobody met?",
+        "distancing": [{"where": where, "level": 0} for where in ("work", "social")],
+    }
+    assert "apart" not in repr(epinomics.run("sectors-demo", overrides=keys, workers=1))
+
+
+@pytest.mark.slow
+def test_the_best_reopening_is_named_with_its_telework():
+    best = epinomics.optimize("sectors-demo", goal="planner")
+    levers = best.tables["optimum"]
+    share = np.average(levers["telework_pct"], weights=levers["jobs"])
+    assert f"with {share:.0f}% of jobs done at home" in " ".join(repr(best).split())
 
 
 def test_a_saved_result_opens_and_users_names_stay_text(tmp_path, open_report):

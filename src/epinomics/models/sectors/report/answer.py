@@ -8,7 +8,9 @@ from epinomics.support.wording import amount
 
 _POOR_FIT = 0.7
 _SAME_OUTPUT = 0.05  # % of a year's GDP
-_SAME_DEATHS = 0.01  # A smaller share of deaths gives no meaningful cost per life.
+# A smaller share or number of deaths gives no meaningful cost per life.
+_SAME_DEATHS, _FEWEST_LIVES = 0.01, 10
+_GDP_MISSED = 0.5  # % of a year's GDP
 
 
 def answer(view: SectorsView) -> str:
@@ -16,20 +18,21 @@ def answer(view: SectorsView) -> str:
     table, base = view.outcomes, view.policies[0]
     low, central, high = (amount(table[f"deaths{end}"][base]) for end in ("_low", "", "_high"))
     span = f" ({low} to {high})" if low != high else ""
-    floor = (
-        ""
-        if view.has_demand_shocks
-        else " from closures and sickness alone, with no fall in demand"
-    )
-    sentences = [
-        f"Under '{base}', the model gives {central} death{'s' * (central != '1')}{span} and a "
-        f"loss of {output_lost(view.row(base), view.currency)}{floor}."
-    ]
+    lost = output_lost(view.row(base), view.currency)
+    loss = f" and a loss of {lost}."
+    if not view.has_demand_shocks:
+        loss = (
+            ". It cannot give the whole loss of output, since it has no fall in demand. Closures "
+            f"and sickness alone cost {lost}."
+        )
+    deaths = f"{central} death{'s' * (central != '1')}{span}"
+    sentences = [f"Under '{base}', the model gives {deaths}{loss}"]
     if (fit := view.summary["fit"]["r_squared"]) < _POOR_FIT:
         poor = f"It fits the cases too poorly (an R-squared of {fit:.2f}) to rank the policies."
         return " ".join([*sentences, poor, standing(view)])
     if len(others := table.loc[view.leading[1:]]):
-        safest = others["deaths"].idxmin()
+        sure = others[[not moves_the_wave(view, name) for name in others.index]]
+        safest = (sure if len(sure) else others)["deaths"].idxmin()
         before = others["against"].map(table["gdp_loss_pct"])
         moves = (others["gdp_loss_pct"] - before).abs().drop(safest)
         rival = moves.idxmax() if (moves >= _SAME_OUTPUT).any() else others["deaths"].idxmax()
@@ -49,6 +52,12 @@ def comparison(view: SectorsView, name: str) -> str:
     deaths = change_in_deaths(*(own[f"extra_deaths{end}"] for end in ("_low", "", "_high")))
     against = "" if own["against"] == view.policies[0] else f"Against '{own['against']}', "
     text = f"{against}'{name}' has {deaths}, and {output}"
+    if moves_the_wave(view, name):
+        extra = own["infections"] - other["infections"]
+        text += (
+            f". But it has {amount(abs(extra))} {'more' if extra > 0 else 'fewer'} infections, so "
+            "its change in deaths may be only one of timing"
+        )
     if price := price_of_lives(view, name):
         text += (
             f": that is {price}"
@@ -63,8 +72,17 @@ def price_of_lives(view: SectorsView, name: str) -> str:
     own = view.row(name)
     other = view.row(own["against"])
     slight = abs(own["gdp_loss_pct"] - other["gdp_loss_pct"]) < _SAME_OUTPUT
-    slight |= abs(own["extra_deaths"]) < _SAME_DEATHS * other["deaths"]
-    return "" if slight else cost_per_life(own, other, view.currency)
+    slight |= abs(own["extra_deaths"]) < max(_SAME_DEATHS * other["deaths"], _FEWEST_LIVES)
+    return "" if slight or moves_the_wave(view, name) else cost_per_life(own, other, view.currency)
+
+
+def moves_the_wave(view: SectorsView, name: str) -> bool:
+    """Whether deaths go against infections, as they can where fatality is fitted by date."""
+    own = view.row(name)
+    other = view.row(own["against"])
+    opposed = own["extra_deaths"] * (own["infections"] - other["infections"]) < 0
+    felt = abs(own["extra_deaths"]) >= _SAME_DEATHS * other["deaths"]
+    return bool(opposed and felt and len(view.fitted_deaths))
 
 
 def spans_zero(low: float, high: float) -> bool:
@@ -94,6 +112,13 @@ def standing(view: SectorsView) -> str:
     if fitted:
         until = view.end_of_week(fitted)
         text = f"Deaths are as they would be recorded, and are fitted up to {until}."
+    quarters = view.tables["quarters"].drop_duplicates("quarter")
+    excess = (quarters["observed_change_pct"] - quarters["fitted_change_pct"]).sum() / 4
+    if abs(excess) >= _GDP_MISSED:
+        text += (
+            f" Under '{view.settings['fit']['policy']}' the model loses {abs(excess):.1f}% of a "
+            f"year's GDP {'more' if excess > 0 else 'less'} than was recorded."
+        )
     if (record := view.summary.get("record")) is None:
         return text
     if record["guided_weeks"] < len(view.weeks):
@@ -127,11 +152,14 @@ def cautions(view: SectorsView) -> list[str]:
     said.append(" ".join(text for text in borrowed if text))
     deaths = "Deaths are infections times a fatality rate, among residents and any commuters."
     if len(view.fitted_deaths):
-        deaths += " That rate is fitted to the record, so deaths that it missed are missing here."
+        deaths += (
+            " That rate is fitted to the record, so deaths that it missed are missing here. It "
+            "goes by date, so a policy that only moves a wave changes deaths too."
+        )
     said.append(
-        f"{deaths} The model has no vaccination, variants or loss of immunity. Prices are fixed, "
-        "and a missing input never stops the industry that buys it. Distancing and tests cost "
-        "nothing."
+        f"{deaths} A death put off beyond the timeline counts as saved. The model has no "
+        "vaccination, variants or loss of immunity. Prices are fixed, and a missing input never "
+        "stops the industry that buys it. Distancing and tests cost nothing."
     )
     return [text for text in said if text]
 

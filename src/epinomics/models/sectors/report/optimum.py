@@ -16,6 +16,8 @@ def answer(view: SectorsView) -> str:
     closed = table[table["open_pct"] < 99.5].sort_values("open_pct")
     names = listing((f"{row['name']} to {row['open_pct']:.0f}%" for _, row in closed.iterrows()), 4)
     action = f"limits jobs in {names}" if len(closed) else "opens every industry"
+    if (at_home := (table["jobs"] * table["telework_pct"]).sum() / table["jobs"].sum()) >= 0.5:
+        action += f", with {at_home:.0f}% of jobs done at home"
     robust = ", under every calibration that fits" if optimum["calibrations"] > 1 else ""
     start = date.fromisoformat(optimum["start"])
     lost, usual = -optimum["gdp_change_pct"], -optimum["baseline_gdp_change_pct"]

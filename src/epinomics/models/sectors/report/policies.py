@@ -5,15 +5,16 @@ from functools import partial
 
 import pandas as pd
 
-from epinomics.models.sectors.report.answer import price_of_lives, spans_zero
+from epinomics.models.sectors.report.answer import moves_the_wave, price_of_lives, spans_zero
 from epinomics.models.sectors.report.view import SectorsView
 from epinomics.report.charts import COLOURS, bars, inline, lines
 from epinomics.report.intervals import banded, intervals, with_band
 from epinomics.report.outcomes import GDP_COLUMNS, policy_charts
 from epinomics.report.page import Chart, Drawing, Section, Table
-from epinomics.support.wording import count
+from epinomics.support.wording import count, listing
 
 _CASES = "Detected active cases"
+_PART_OF_THE_LOSS = ("Lost to closures and sickness, % of a year's GDP", ".2f")
 
 
 def overview(view: SectorsView) -> Table:
@@ -26,8 +27,19 @@ def overview(view: SectorsView) -> Table:
         caption += f" {view.range_note}"
     if rest := len(view.policies) - len(table):
         caption += f" The report has {count(rest, 'more policy', 'more policies')}, by question."
-    columns |= {"gdp_loss_pct": GDP_COLUMNS["gdp_loss_pct"], "peak_cases": ("Peak cases", ",.0f")}
+    lost = GDP_COLUMNS["gdp_loss_pct"] if view.has_demand_shocks else _PART_OF_THE_LOSS
+    columns |= {"gdp_loss_pct": lost, "peak_cases": ("Peak cases", ",.0f")}
+    caption += _of_timing(view, view.leading[1:])
     return Table.of("Policies compared", table, columns, caption)
+
+
+def _of_timing(view: SectorsView, names: list[str]) -> str:
+    if not (moved := [f"'{name}'" for name in names if moves_the_wave(view, name)]):
+        return ""
+    return (
+        f" Under {listing(moved)}, deaths and infections move in opposite ways. Fatality is fitted "
+        "by date, so the change in deaths may be only one of timing."
+    )
 
 
 def compared(view: SectorsView) -> Section:
@@ -57,6 +69,7 @@ def _changes(view: SectorsView, names: list[str], title: str) -> list[Table]:
     if rows.empty:
         return []
     rows["extra_output"] = rows["gdp_loss_pct"] - rows["against"].map(table["gdp_loss_pct"])
+    rows["extra_infections"] = rows["infections"] - rows["against"].map(table["infections"])
     rows["price"] = [price_of_lives(view, name) for name in rows["policy"]]
     columns = {
         "policy": ("Policy", ""),
@@ -64,6 +77,7 @@ def _changes(view: SectorsView, names: list[str], title: str) -> list[Table]:
         "extra_deaths": ("Extra deaths", "+,.0f"),
         "extra_deaths_low": ("At least", "+,.0f"),
         "extra_deaths_high": ("At most", "+,.0f"),
+        "extra_infections": ("Extra infections", "+,.0f"),
         "extra_output": ("Extra output lost, % of a year's GDP", "+.2f"),
     }
     if not view.ranged:
@@ -71,6 +85,7 @@ def _changes(view: SectorsView, names: list[str], title: str) -> list[Table]:
     caption = "Each is set against the policy that it is based on, or else the baseline."
     if any(map(spans_zero, rows["extra_deaths_low"], rows["extra_deaths_high"])):
         caption += " Where a range spans zero, the cases cannot tell whether it saves lives."
+    caption += _of_timing(view, rows["policy"].tolist())
     if rows["price"].any():
         columns["price"] = ("The safer of the two costs", "")
     notes = {name: described[name].get("description", "") for name in rows["policy"]}
