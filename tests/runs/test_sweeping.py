@@ -106,6 +106,26 @@ def test_a_point_that_fails_is_listed_and_counted(tmp_path):
 
 
 @pytest.mark.slow
+def test_sweeps_and_draws_say_what_is_lost_and_in_which_money(tmp_path):
+    keys = {"economy": {"gdp_per_person": 30_000, "currency": "crowns"}}
+    swept = epinomics.sweep("mobility-demo", {"disease.r0": [2]}, overrides=keys, workers=1)
+    drawn = epinomics.run("mobility-demo", overrides=keys | {"uncertainty.draws": 2}, workers=1)
+    for number, result in enumerate((swept, drawn)):
+        page = result.save(tmp_path / str(number)).read_text(encoding="utf-8")
+        assert "Mobility lost, in crowns" in page
+        assert "output lost," not in page.lower()
+
+
+@pytest.mark.slow
+def test_a_sweep_names_no_currency_if_its_tables_differ_in_it(tmp_path):
+    files = [str(tmp_path / f"{name}.csv") for name in ("crowns", "marks")]
+    for file, name in zip(files, ("crowns", "marks"), strict=True):
+        pd.DataFrame({"annual_gdp": [1e9], "currency": name}).to_csv(file, index=False)
+    for used, currency in ((files[:1], "crowns"), (files, None)):
+        result = epinomics.sweep("sectors-demo", {"data.country": used}, workers=1)
+        assert result.summary.get("currency") == currency
+
+
 def test_a_key_that_moves_nothing_is_named():
     result = epinomics.sweep("mobility-demo", {"gravity.form": ["naive", "structural"]})
     assert any("gravity.form changes no outcome" in text for text in result.warnings)

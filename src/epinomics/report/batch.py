@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from epinomics.report.outcomes import GDP_COLUMNS, OUTCOME_COLUMNS, outcome_columns
+from epinomics.report.outcomes import GDP_COLUMNS, OUTCOME_COLUMNS, gdp_columns, outcome_columns
 from epinomics.report.page import Section, Table, View
 from epinomics.support.wording import count
 
@@ -31,18 +31,17 @@ CALIBRATION = {
 }
 
 
-def style_of(outcome: str) -> tuple[str, str]:
+def style_of(outcome: str, summary: dict[str, Any]) -> tuple[str, str]:
     """A heading and a format. Anything unknown is a regression's coefficient."""
-    return (OUTCOME_COLUMNS | IN_GDP | _ESTIMATES).get(
+    return (OUTCOME_COLUMNS | IN_GDP | gdp_columns(summary) | _ESTIMATES).get(
         outcome, (f"Coefficient of {outcome}", ".3f")
     )
 
 
-def subject_of(outcome: str) -> str:
+def subject_of(outcome: str, summary: dict[str, Any]) -> str:
     """Its heading in a sentence. A covariate's name keeps its case."""
-    heading = (
-        style_of(outcome)[0].partition(", ")[0] if outcome in _ESTIMATES else style_of(outcome)[0]
-    )
+    heading = style_of(outcome, summary)[0]
+    heading = heading.partition(", ")[0] if outcome in _ESTIMATES else heading
     return f"the {heading[0].lower()}{heading[1:]}"
 
 

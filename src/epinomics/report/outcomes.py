@@ -18,11 +18,24 @@ OUTCOME_COLUMNS = {
     "infections": ("Infections", ",.0f"),
     "peak_infected": ("Peak infected", ",.0f"),
 }
-GDP_COLUMNS = {
-    "gdp_loss_pct": ("Output lost, % of a year's GDP", ".2f"),
-    "gdp_loss": ("Output lost, in money", ",.0f"),
-}
 _SAME_OUTPUT = 0.005  # % of a year's GDP: less would print as zero.
+
+
+def what_is_lost(summary: Mapping[str, Any]) -> str:
+    """What `gdp_loss` measures."""
+    return str(summary.get("gdp_loss_of", "output"))
+
+
+def gdp_columns(summary: Mapping[str, Any]) -> dict[str, tuple[str, str]]:
+    """Headings that say what is lost, and in which money."""
+    lost = f"{what_is_lost(summary).capitalize()} lost"
+    return {
+        "gdp_loss_pct": (f"{lost}, % of a year's GDP", ".2f"),
+        "gdp_loss": (f"{lost}, in {summary.get('currency') or 'money'}", ",.0f"),
+    }
+
+
+GDP_COLUMNS = gdp_columns({})
 
 
 def outcome_columns(present: Collection[str]) -> dict[str, tuple[str, str]]:
@@ -82,7 +95,7 @@ def overview(summary: dict[str, Any], caption: str, **formats: str) -> Table:
     """A row per policy, without the outcomes that the model lacks. `formats` are by outcome."""
     table = by_policy(summary).dropna(axis="columns", how="all")
     columns = {
-        name: (heading, formats.get(name, form))
+        name: (gdp_columns(summary).get(name, (heading,))[0], formats.get(name, form))
         for name, (heading, form) in outcome_columns(table.columns).items()
     }
     if "gdp_loss" in columns:

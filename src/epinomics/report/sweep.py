@@ -26,6 +26,7 @@ from epinomics.report.charts import (
     scale_of,
     unit_of,
 )
+from epinomics.report.outcomes import what_is_lost
 from epinomics.report.page import INK, Chart, Drawing, Page, Section, Table, View
 from epinomics.support.wording import amount, count, listing
 
@@ -35,7 +36,7 @@ _STILL = 0.05
 _WINS = {"total_cost_pct": "costs least", "welfare_loss_pct": "loses the least welfare"}
 _LOSSES = {
     "income_loss_pct": ("the income loss", "%"),
-    "gdp_loss_pct": ("the output lost", "% of a year's GDP"),
+    "gdp_loss_pct": ("the {} lost", "% of a year's GDP"),
     "welfare_loss_pct": ("the welfare loss", "%"),
     "total_cost_pct": ("the total cost", "% of a year's GDP"),
 }
@@ -89,6 +90,7 @@ class _Sweep:
             noun_of(summary["labels"]),
             series_of(self.table, summary["labels"]),
         )
+        self.summary, self.style = view.summary, partial(style_of, summary=view.summary)
         baseline = view.summary["baseline"]
         self.names = sorted(self.series.unique(), key=lambda name: name != baseline)
         self.cells = self.table[self.keys].apply(_labels)
@@ -125,7 +127,10 @@ class _Sweep:
         for name in known[:2]:
             form = amount if name == "deaths" else "{:z.2f}".format
             low, high = form(rows[name].min()), form(rows[name].max())
-            what, unit = _LOSSES.get(name, ("deaths" if name == "deaths" else subject_of(name), ""))
+            what, unit = _LOSSES.get(
+                name, ("deaths" if name == "deaths" else subject_of(name, self.summary), "")
+            )
+            what = what.format(what_is_lost(self.summary)) if name in _LOSSES else what
             spans.append(
                 f"{what} at {low}{unit}"
                 if low == high
@@ -143,7 +148,9 @@ class _Sweep:
     def _listing(self, title: str, index: pd.Index, outcomes: list[str], caption: str) -> Table:
         rows = self.cells.assign(series=self.series).join(self.table[outcomes]).loc[index]
         columns = {key: (key, "") for key in self.keys} | {"series": (self.noun.capitalize(), "")}
-        return Table.of(title, rows, columns | {name: style_of(name) for name in outcomes}, caption)
+        return Table.of(
+            title, rows, columns | {name: self.style(name) for name in outcomes}, caption
+        )
 
     def overview(self) -> Table:
         index = self.table.index
@@ -184,7 +191,7 @@ class _Sweep:
         blocks: list[Chart | Table] = []
         for number, name in enumerate(self.outcomes[:_MOST_CHARTS], 1):
             size, unit = unit_of(self.table[name].abs().max())
-            values, title = rows.assign(value=self.table[name] / size).dropna(), style_of(name)[0]
+            values, title = rows.assign(value=self.table[name] / size).dropna(), self.style(name)[0]
             blocks.append(
                 Chart(f"sweep-{number}", title, "", partial(draw, values, title + unit, lists))
             )

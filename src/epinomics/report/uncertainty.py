@@ -16,6 +16,7 @@ from epinomics.report.batch import (
 )
 from epinomics.report.charts import bars, unit_of
 from epinomics.report.intervals import intervals
+from epinomics.report.outcomes import what_is_lost
 from epinomics.report.page import Chart, Drawing, Page, Section, Table, View
 from epinomics.support.wording import amount, count, listing
 
@@ -23,7 +24,7 @@ _BEST = {
     "total_cost_pct": ("costs least", "Least total cost"),
     "welfare_loss_pct": ("loses the least welfare", "Least welfare lost"),
     "deaths": ("has the fewest deaths", "Fewest deaths"),
-    "gdp_loss_pct": ("loses the least output", "Least output lost"),
+    "gdp_loss_pct": ("loses the least {}", "Least {} lost"),
     "income_loss_pct": ("loses the least income", "Least income lost"),
 }
 _MOST_CHARTS, _MOST_ROWS = 4, 30
@@ -35,7 +36,7 @@ def with_uncertainty(page: Page, view: View) -> Page:
     cautions, failed = failures(view, draws.summary["draws"], "draw")
     return replace(
         page,
-        answer=f"{page.answer} {draws.answer()}",
+        answer=f"{page.answer} {draws.answer([row[0] for row in page.overview.rows])}",
         sections=[draws.outcomes(), *draws.differences(), draws.inputs(), *failed, *page.sections],
         cautions=[*cautions, *draws.cautions(), *page.cautions],
     )
@@ -49,6 +50,7 @@ class _Draws:
             view.summary.get("baseline"),
         )
         self.noun = noun_of(self.summary["labels"])
+        self.style, self.lost = partial(style_of, summary=view.summary), what_is_lost(view.summary)
         self.levels = self._table("intervals")
         self.names = findings(self.levels["outcome"].unique().tolist())
         self.first = self.baseline or self.levels["series"].iloc[0]
@@ -65,12 +67,13 @@ class _Draws:
         wide = wide[[name for name in _BEST if name in wide and name in self.names]]
         return wide.sort_values(wide.columns[0], ascending=False, kind="stable")
 
-    def answer(self) -> str:
+    def answer(self, leading: list[str]) -> str:
+        """It keeps to the policies in the opening table, whose rows are `leading`."""
         levels = self.levels[self.levels["series"] == self.first].set_index("outcome")
         name = next(name for name in self.names if name in levels.index)
         form = amount if name == "deaths" else "{:.2f}".format
         low, high = form(levels["low"][name]), form(levels["high"][name])
-        what = f"{subject_of(name)} for '{self.first}' lies"
+        what = f"{subject_of(name, self.view.summary)} for '{self.first}' lies"
         what = f"deaths under '{self.first}' lie" if name == "deaths" else what
         span = f"{what} between {low} and {high}"
         preamble = (
@@ -81,7 +84,7 @@ class _Draws:
         criterion = (chances := self._chances()).columns[0]
         # The fit holds the baseline to observed deaths, so only differences move.
         if low == high and name == "deaths":
-            rival = chances.index.drop([self.baseline])[0]
+            rival = min(chances.index.drop([self.baseline]), key=lambda own: own not in leading)
             differences = self._table("differences")
             change = differences[
                 (differences["series"] == rival) & (differences["outcome"] == name)
@@ -91,7 +94,9 @@ class _Draws:
             )
         top = chances[criterion].iloc[0]
         leaders = chances.index[chances[criterion] == top]
-        wins = _BEST[criterion][0]
+        if self.baseline in leading and not leaders.isin(leading).all():
+            return f"{preamble} {span}."
+        wins = _BEST[criterion][0].format(self.lost)
         if len(leaders) > 1:
             tied = listing(f"'{name}'" for name in leaders)
             return f"{preamble} {span}. {tied} are equally often the one that {wins}."
@@ -120,14 +125,14 @@ class _Draws:
         for number, name in enumerate(charted[:_MOST_CHARTS], 1):
             shown = table[table["outcome"] == name].set_index("series").head(_MOST_ROWS)
             if len(shown):
-                draw = partial(_intervals, shown, style_of(name)[0], 0 if more else None)
-                charts.append(Chart(f"{stem}-{number}", style_of(name)[0], "", draw))
+                draw = partial(_intervals, shown, self.style(name)[0], 0 if more else None)
+                charts.append(Chart(f"{stem}-{number}", self.style(name)[0], "", draw))
         columns = {"as_run": "As run", "median": "Median", "low": "From", "high": "To"}
         rows = [
             [
                 row["series"],
-                style_of(name)[0],
-                *(format(row[c], f"{sign}z{style_of(name)[1]}") for c in columns),
+                self.style(name)[0],
+                *(format(row[c], f"{sign}z{self.style(name)[1]}") for c in columns),
                 *(format(row[c], form) for c, (_, form) in more.items()),
             ]
             for name in self.names
@@ -164,7 +169,10 @@ class _Draws:
             chance_lower=("Lower in", ".0%"),
         )
         chances = self._chances()
-        columns = {"policy": ("Policy", ""), **{c: (_BEST[c][1], ".0%") for c in chances.columns}}
+        columns = {
+            "policy": ("Policy", ""),
+            **{c: (_BEST[c][1].format(self.lost), ".0%") for c in chances.columns},
+        }
         caption = "The share of draws in which each is best. A tie is shared."
         return [
             Section(
@@ -182,14 +190,14 @@ class _Draws:
         # What a fit holds still has only noise to explain.
         moves = first["high"] - first["low"] > 1e-3 * first["median"].abs().clip(lower=0.01)
         wanted = [
-            (f"{style_of(n)[0]}: '{self.first}'", self.first, n, "level")
+            (f"{self.style(n)[0]}: '{self.first}'", self.first, n, "level")
             for n in self.names[:3]
             if moves.get(n)
         ]
         if "chances" in self.view.tables:
             chances = self._chances()
             rival, name = chances.index.drop([self.baseline])[0], chances.columns[0]
-            title = f"{style_of(name)[0]}: '{rival}' against '{self.baseline}'"
+            title = f"{self.style(name)[0]}: '{rival}' against '{self.baseline}'"
             wanted = [(title, rival, name, "difference"), *wanted]
         rankings = []
         for title, series, name, kind in wanted:

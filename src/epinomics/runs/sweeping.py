@@ -17,9 +17,12 @@ from epinomics.runs.inputs import Inputs, read_inputs
 from epinomics.runs.result import Result
 from epinomics.runs.running import result_of
 from epinomics.runs.scenario import ScenarioSource, open_scenario, sources_in
+from epinomics.scenario.model import AnyModel
 from epinomics.scenario.outputs import Output
+from epinomics.scenario.settings import Scenario
 from epinomics.support.messages import recorded_warnings, warn, warnings_to
 from epinomics.tables.checking import Source
+from epinomics.tables.schema import Tables
 
 
 def sweep(
@@ -91,6 +94,7 @@ def sweep(
         _warn_if_idle(table, list(values), labels, outcomes)
     summary = {
         "baseline": getattr(settings, "baseline_name", None),
+        **_valuation(job.model, settings, job.tables),
         "sweep": {
             "points": points,
             "failed": len(problems["failures"]),
@@ -101,6 +105,12 @@ def sweep(
     }
     output = Output(settings, summary, {"sweep": table, **problems})
     return result_of(opened, together, output, warnings, started)
+
+
+def _valuation(model: AnyModel, settings: Scenario, variants: list[Tables]) -> dict[str, Any]:
+    """What the model says of its losses, if it says the same of every set of tables."""
+    first, *others = (model.valuation(settings, tables) for tables in variants)
+    return {key: value for key, value in first.items() if all(o[key] == value for o in others)}
 
 
 def _as_table(data: str | dict[str, str], varied: Iterable[str]) -> object:

@@ -103,6 +103,10 @@ class Model(ABC, Generic[Settings, Context, Calibration, Simulation]):
         baseline = settings.baseline_name if isinstance(settings, PolicyScenario) else names[0]
         return Output(settings, {"baseline": baseline, "policies": policies}, tables)
 
+    def valuation(self, settings: Settings, tables: Tables) -> dict[str, Any]:
+        """A sweep's `currency`, by default `economy.currency`; and `gdp_loss_of` if not output."""
+        return {"currency": getattr(getattr(settings, "economy", None), "currency", None)}
+
     def optimize(self, calibration: Calibration, goal: str) -> Output:
         """The best policy for one of the `goals`, run beside the baseline."""
         raise NotImplementedError

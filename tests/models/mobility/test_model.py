@@ -109,4 +109,7 @@ def test_the_headline_prices_a_life_in_the_users_currency():
     result = epinomics.run("mobility-demo", overrides=money)
     own, gdp = result.summary["policies"]["at-once"], 30_000 * result.tables["places"]["population"]
     assert own["gdp_loss"] == pytest.approx(own["gdp_loss_pct"] / 100 * gdp.sum())
-    assert "crowns for each life saved" in " ".join(repr(result).split())
+    text = " ".join(repr(result).split())
+    assert "crowns for each life saved" in text
+    assert "Mobility lost, % of a year's GDP" in text
+    assert "Output lost" not in text

@@ -1,5 +1,7 @@
 """The `mobility` model. Sweeps and draws share its gravity fit and its steady state."""
 
+from typing import Any
+
 from epinomics.models.mobility import optimization, outputs, replication
 from epinomics.models.mobility.calibration import Calibration, calibrate
 from epinomics.models.mobility.context import Context, check
@@ -40,6 +42,9 @@ class MobilityModel(Model[Settings, Context, Calibration, Simulation]):
 
     def output(self, settings: Settings, simulation: Simulation) -> Output:
         return outputs.output(simulation)
+
+    def valuation(self, settings: Settings, tables: Tables) -> dict[str, Any]:
+        return outputs.valuation(settings)
 
     def optimize(self, calibration: Calibration, goal: str) -> Output:
         return optimization.optimize(calibration, goal)

@@ -18,10 +18,9 @@ TRUST = Trust(
             OUT_OF_SAMPLE,
         ),
         (
-            "Deaths, welfare and output",
+            "Deaths and welfare",
             "Deaths with no policy match the paper's, but nothing that was observed. Its "
-            "welfare gains come near only if the sum stops before the epidemic does. Lost output "
-            "is a valuation of the moves forgone.",
+            "welfare gains come near only if the sum stops before the epidemic does.",
             UNCHECKED,
         ),
     ),

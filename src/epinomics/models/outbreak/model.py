@@ -1,5 +1,7 @@
 """The `outbreak` model, as the rest of the package runs it."""
 
+from typing import Any
+
 from epinomics.models.outbreak import optimization, outputs
 from epinomics.models.outbreak.calibration import calibrate
 from epinomics.models.outbreak.context import Context, read_context
@@ -40,6 +42,9 @@ class OutbreakModel(Model[Settings, Context, Context, Simulation]):
 
     def output(self, settings: Settings, simulation: Simulation) -> Output:
         return outputs.output(simulation)
+
+    def valuation(self, settings: Settings, tables: Tables) -> dict[str, Any]:
+        return {"currency": outputs.CURRENCY}
 
     def optimize(self, calibration: Context, goal: str) -> Output:
         return optimization.optimize(calibration, goal)

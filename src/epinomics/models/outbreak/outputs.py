@@ -21,6 +21,7 @@ from epinomics.support.arrays import ratio
 from epinomics.tables.labels import TOTAL, to_table
 from epinomics.tables.schema import Tables
 
+CURRENCY = "dollars"
 # Keys that make a pathogen other than the one named.
 _DESCRIBING = (
     *("r0", "doubling_days", "generation_days", "fatality_rate", "admission_rate"),
@@ -93,7 +94,7 @@ def output(simulation: Simulation) -> Output:
         "baseline": settings.baseline_name,
         "policies": {name: outcomes(response) for name, response in responses.items()},
         **dict(zip(("best", "best_with_no_caution", "best_twice_as_long"), best, strict=True)),
-        "currency": "dollars",
+        "currency": CURRENCY,
         "country": {
             "name": context.name,
             "people": context.people,

@@ -1,5 +1,7 @@
 """The `sectors` model, as the rest of the package runs it."""
 
+from typing import Any
+
 from epinomics.models.sectors import optimization, outputs, replication
 from epinomics.models.sectors.calibration import Calibration, calibrate
 from epinomics.models.sectors.context import Context, read_context
@@ -43,6 +45,9 @@ class Sectors(Model[Settings, Context, Calibration, Simulation]):
 
     def output(self, settings: Settings, simulation: Simulation) -> Output:
         return outputs.output(simulation, simulation.calibration.range_of_fits())
+
+    def valuation(self, settings: Settings, tables: Tables) -> dict[str, Any]:
+        return {"currency": tables["country"]["currency"].iloc[0] if "country" in tables else None}
 
     def optimize(self, calibration: Calibration, goal: str) -> Output:
         return optimization.optimize(calibration, goal)

@@ -1,12 +1,14 @@
 """A simulation as a run's summary and tables, or as the headline of a sweep's point or a draw."""
 
 from dataclasses import asdict
+from typing import Any
 
 import numpy as np
 
 from epinomics.errors import InputError
 from epinomics.models.mobility.calibration.gravity import fit_network
 from epinomics.models.mobility.outputs import epidemic, gravity
+from epinomics.models.mobility.settings import Settings
 from epinomics.models.mobility.simulation import Simulation
 from epinomics.scenario.headline import Curve, Headline
 from epinomics.scenario.outputs import Output
@@ -35,13 +37,19 @@ def output(simulation: Simulation) -> Output:
         summary = {
             "baseline": settings.baseline_name,
             "policies": {name: asdict(outcome) for name, outcome in outcomes.items()},
-            "currency": settings.economy.currency if settings.economy.gdp_per_person else None,
+            **valuation(settings),
             "gravity": gravity.summary(network, fit),
         }
     if context.boundaries is not None:
         tables["boundaries"] = context.boundaries.reset_index(drop=True)
     solver = {"iterations": fit.iterations, "residuals": {"fitted_totals": fit.residual}}
     return Output(settings, summary, tables, solver)
+
+
+def valuation(settings: Settings) -> dict[str, Any]:
+    """Nothing is produced here, so what stands as `gdp_loss` is the worth of the moves forgone."""
+    money = settings.economy
+    return {"currency": money.currency if money.gdp_per_person else None, "gdp_loss_of": "mobility"}
 
 
 def headline(simulation: Simulation) -> Headline:

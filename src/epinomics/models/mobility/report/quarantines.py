@@ -1,6 +1,7 @@
 """What each quarantine does to the epidemic and to welfare."""
 
 from functools import cache
+from typing import Any
 
 import altair as alt
 import numpy as np
@@ -23,7 +24,7 @@ from epinomics.report.intervals import banded
 from epinomics.report.maps import features_over_time, map_on_a_day
 from epinomics.report.outcomes import (
     OUTCOME_COLUMNS,
-    difference,
+    cost_per_life,
     display_names,
     output_lost,
     overview,
@@ -35,9 +36,9 @@ from epinomics.support.wording import amount, count
 _MOST_MAPS, _MOST_REGIONS = 6, 40
 _COST = "Lost mobility, % of consumption for ever"
 _NO_PRODUCTION = (
-    "Nothing is produced in this model. Lost output is the consumption that people would give for "
-    "the moves that they forgo, so it scales inversely with welfare.mobility_elasticity. Deaths, "
-    "sickness and closed businesses cost no output."
+    "Nothing is produced in this model. Lost mobility is the consumption that people would give "
+    "for the moves that they forgo, so it scales inversely with welfare.mobility_elasticity. The "
+    "output lost to deaths, sickness and closed businesses is not counted."
 )
 
 
@@ -48,7 +49,7 @@ def quarantine_page(view: View) -> Page:
     start = pd.Timestamp(settings["timeline"]["start"])
     priced = "gdp_loss_pct" in table
     caption = (
-        "Lost output is only the worth of the moves forgone over the timeline. "
+        "The model has no output: mobility lost is the worth of the moves forgone. "
         * priced
         + "The welfare loss is the permanent cut in everyone's consumption that would be as bad. "
         "Losses are against no epidemic."
@@ -93,7 +94,7 @@ def _answer(view: View, table: pd.DataFrame) -> str:
     priced = "gdp_loss_pct" in base
     then = f"infections peak on day {base['peak_day']}"
     then = (
-        f"lost output to {output_lost(base, currency)}"
+        f"the moves forgone are worth {output_lost(base, currency)}"
         if base.get("gdp_loss_pct", 0) > 0.005
         else then
     )
@@ -105,7 +106,7 @@ def _answer(view: View, table: pd.DataFrame) -> str:
     best = dict(rivals.iloc[1:].nsmallest(1, "welfare_loss_pct").iloc[0])
     saved, gain = base["deaths"] - best["deaths"], best["welfare_gain_pct"]
     effect = f"{amount(abs(saved))} {'fewer' if saved >= 0 else 'more'} deaths"
-    effect = difference(best, base, currency) if priced else effect
+    effect += _moves_forgone(best, base, currency) if priced else ""
     effect += (
         f". Counting lives, that is a {'gain' if gain >= 0 else 'loss'} worth {abs(gain):.3f}% of "
         "consumption for ever"
@@ -116,6 +117,13 @@ def _answer(view: View, table: pd.DataFrame) -> str:
         return f"{baseline} No quarantine that was tried is worth the mobility that it costs."
     what = _describe(pd.Timestamp(chosen["start"]), chosen["days"], chosen["strength"])
     return f"{baseline} The best quarantine is {what}, with {effect}."
+
+
+def _moves_forgone(best: dict[str, Any], base: dict[str, Any], currency: str | None) -> str:
+    gap = {key: abs(best[key] - base[key]) for key in ("gdp_loss_pct", "gdp_loss")}
+    verb = "stops" if best["gdp_loss_pct"] >= base["gdp_loss_pct"] else "frees"
+    price = cost_per_life(best, base, currency)
+    return f". It {verb} moves worth {output_lost(gap, currency)}{price and f', or {price}'}"
 
 
 def _baseline_and_optimum(view: View, table: pd.DataFrame) -> pd.DataFrame:
