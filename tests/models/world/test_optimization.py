@@ -233,3 +233,15 @@ def test_an_optimum_is_saved_whole_when_the_baseline_is_based_on_another(
     gains = (losses["actual"] - losses[best["policy"]])[searched.index]
     np.testing.assert_allclose(gains, searched["welfare_gain_pct"], atol=1e-9)
     assert "cooperation" not in result.charts
+
+
+def test_a_target_that_is_out_of_reach_is_called_total_lockdown(tmp_path, open_report):
+    alone = ALONE | {"containment.other_effectiveness": []}
+    result = epinomics.optimize("world-demo", "planner", overrides=alone)
+    daily = result.tables["daily"].query("policy == 'optimum' and date <= '2032-06-30'")
+    days = daily.merge(result.tables["places"], on="place")
+    share = np.average(days["stringency"] > 0.99, weights=days["population"])
+    page = open_report(result.save(tmp_path / "out"))
+    assert f"takes total lockdown on {share:.0%} of people's days" in page.inner_text("body")
+    assert "Stay in or near total lockdown" in page.inner_text("body")
+    assert page.inner_text("table").count("What each place did") == 1

@@ -146,6 +146,10 @@ def test_the_saved_targets_run_to_the_same_outcomes(goal, overrides, tmp_path, o
 
     page = open_report(report)
     assert_drawn(page, result)
+    assert page.inner_text("table").count("What each place did") == 1
+    assert ("Outcomes are those of Corvath" in page.inner_text("body")) == bool(best["place"])
+    if not best["place"]:
+        assert "500m" not in page.inner_text("[data-chart=paths]")
     for words in (
         "hindsight",
         "What cooperation is worth",
@@ -183,12 +187,26 @@ def test_a_failed_search_exits_with_1_and_writes_nothing(cli):
     assert "goes with the goals" in cli("optimize", PLAIN, "--goal", "frontier", *options[2:]).err
 
 
-def test_exploits_are_named():
+def test_exploits_are_named(tmp_path):
     changes = {"containment.pass_through": 0.5, "containment.effectiveness": 1}
     changes |= {"optimize.end_penalty": 0, "optimize.change_cost": 0}
     result = epinomics.optimize(PLAIN, "nash", overrides=PATH | changes)
     assert said(result, "sawing")
+    assert "Take no advice from the path" in result.save(tmp_path / "out").read_text("utf-8")
     assert said(result, "Raise optimize.end_penalty")
+
+
+def test_a_path_that_loses_to_the_constant_targets_says_so(tmp_path):
+    result = epinomics.optimize("world-demo", "nash", overrides=ALONE | {"optimize.step_days": 999})
+    gain = result.summary["optimum"]["gain_over_constant_pct"]
+    assert said(result, "loses more welfare than the best constant targets")
+    assert f"adds {-gain:.1f}% to the" in result.save(tmp_path / "out").read_text("utf-8")
+
+
+def test_a_gain_over_targets_that_their_bounds_hold_back_has_a_warning():
+    narrow = {"optimize.bounds": [1.2, 2], "optimize.place": "COR"}
+    result = epinomics.optimize("world-demo", "nash", overrides=ALONE | narrow)
+    assert said(result, "The best target for COR is at an end of optimize.bounds")
 
 
 def test_the_gains_on_the_real_data(real_data, cli):

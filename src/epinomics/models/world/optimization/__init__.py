@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 
 from epinomics.errors import InputError, SolverError
@@ -12,7 +11,12 @@ from epinomics.models.world.optimization.cases import SHORTEN, other_worlds
 from epinomics.models.world.optimization.chooser import Chooser, Optimum
 from epinomics.models.world.optimization.paths import best_paths
 from epinomics.models.world.optimization.saving import with_optima
-from epinomics.models.world.optimization.tables import case_tables, evidence, optimum_summary
+from epinomics.models.world.optimization.tables import (
+    case_tables,
+    evidence,
+    optimum_summary,
+    warn_at_bounds,
+)
 from epinomics.models.world.optimization.targets import Targets
 from epinomics.models.world.outputs.run import policies_output
 from epinomics.models.world.policies import plans_for
@@ -22,7 +26,6 @@ from epinomics.policy.search import GRID_POINTS
 from epinomics.scenario.outputs import Output
 from epinomics.scenario.settings import Scenario
 from epinomics.support.messages import warn
-from epinomics.support.wording import listing
 from epinomics.tables.schema import Tables
 
 GOALS = ("planner", "nash", "frontier")
@@ -111,12 +114,7 @@ def optimize(calibration: Calibration, goal: str) -> Output:
 
 def _warn_if_constrained(world: World, main: Tables, for_all: bool) -> None:
     """An optimum is only the best of the targets allowed."""
-    (low, high), targets, row = world.settings.optimize.bounds, main["targets"], main["optima"]
-    at_low = np.isclose(targets["target_r"], low) & (low > 0)
-    if len(held := targets["place"][at_low | np.isclose(targets["target_r"], high)]):
-        warn(
-            f"The best target for {listing(held)} is at an end of optimize.bounds ({low:g} to "
-            f"{high:g}). One beyond it could be better."
-        )
+    warn_at_bounds(world, main["targets"].set_index("place")["target_r"])
+    row = main["optima"]
     if for_all and (row["welfare_loss_pct"] > row["baseline_welfare_loss_pct"] + 1e-6).all():
         warn(f"No target allowed is as good as '{world.settings.baseline_name}'.")

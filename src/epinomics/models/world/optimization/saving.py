@@ -29,7 +29,10 @@ def with_optima(world: World, optima: Mapping[str, Optimum | str]) -> Settings:
     for label, optimum in optima.items():
         while label in kept:
             label = f"new-{label}"
-        policies[label] = baseline | {"containment": _containment(world, optimum, baseline)}
+        policies[label] = baseline | {
+            "description": _description(optimum),
+            "containment": _containment(world, optimum, baseline),
+        }
     return validate(Settings, raw | {"policies": policies | kept}, "the optimum")
 
 
@@ -52,6 +55,12 @@ def as_targets(name: str, world: World, places: list[int], daily: Floats) -> pd.
         level=np.where(begun, np.nan, daily[:, STRINGENCY]).T,
         target_r=np.where(begun, target, np.nan).T,
     )
+
+
+def _description(optimum: Optimum | str) -> str:
+    if isinstance(optimum, str):
+        return "The best path, as daily targets for R."
+    return f"The best constant target for R{' in each place' if optimum.line is None else ''}."
 
 
 def _containment(

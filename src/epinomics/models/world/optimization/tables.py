@@ -10,6 +10,8 @@ from epinomics.models.world.dynamics.losses import Losses, losses_of, world_weig
 from epinomics.models.world.optimization.chooser import Chooser, Optimum
 from epinomics.policy.search import efficient
 from epinomics.support.arrays import Flags, Floats
+from epinomics.support.messages import warn
+from epinomics.support.wording import listing
 from epinomics.tables.labels import to_table
 from epinomics.tables.schema import Tables
 
@@ -53,6 +55,16 @@ def in_gdp(world: World, losses: Losses, playing: Flags) -> dict[str, float]:
         "gdp_loss_pct": float(np.average(losses.gdp_loss_pct, weights=gdp)),
         "gdp_loss": float(losses.gdp_loss_pct @ gdp) / 100,
     }
+
+
+def warn_at_bounds(world: World, targets: "pd.Series[float]") -> None:
+    """A best target, by place, is only the best of those allowed."""
+    low, high = world.settings.optimize.bounds
+    if len(held := targets.index[np.isclose(targets, high) | np.isclose(targets, low) & (low > 0)]):
+        warn(
+            f"The best target for {listing(held)} is at an end of optimize.bounds ({low:g} to "
+            f"{high:g}). One beyond it could be better."
+        )
 
 
 def _that_matter(world: World, targets: Floats) -> Floats:

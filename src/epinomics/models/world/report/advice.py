@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from epinomics.models.world.report.view import OptimumView
+from epinomics.models.world.report.view import OptimumView, RunView
 from epinomics.report.charts import bars, curve, dots, inline
 from epinomics.report.frontier import Mark, frontier_chart
 from epinomics.report.maps import choropleth
@@ -19,6 +19,19 @@ _AIMS = (
     (1.25, "Let it grow slowly"),
     (np.inf, "Let it run"),
 )
+
+
+def total_lockdown(view: RunView, lead: str) -> str:
+    """A sentence for the headline, if the optimum is often total lockdown."""
+    share = view.locked_down[view.summary["optimum"]["policy"]]
+    if share <= 0.1:
+        return ""
+    return f" {lead} total lockdown on {share:.0%} of people's days, at an extrapolated cost."
+
+
+def lost(view: RunView) -> str:
+    """The word for what containment costs."""
+    return "output" if view.loss in GDP_COLUMNS else "income"
 
 
 def trade_off(view: OptimumView) -> Section:
@@ -68,8 +81,9 @@ def trade_off(view: OptimumView) -> Section:
         [
             Chart(
                 "frontier",
-                "Deaths against lost income" + (f" in {view.chooser}" if view.chooser else ""),
-                "Along the solid line, fewer deaths can be had only for more income. On the dashed "
+                f"Deaths against lost {lost(view)}"
+                + (f" in {view.chooser}" if view.chooser else ""),
+                f"Along the solid line, each life saved costs {lost(view)}. On the dashed "
                 "line, another target does better on both.",
                 frontier,
                 wide=True,
@@ -100,8 +114,12 @@ def _room_to_improve(line: pd.DataFrame, baseline: Mark) -> str:
 def _in_words(place: "pd.Series[float]") -> str:
     if np.isnan(place["actual_r"]):
         return "No epidemic to contain"
+    if place["doubtful"]:
+        return "No advice: the fit may hide its measures"
     if place["target_r"] < 0.005:
         return "Lock down completely"
+    if place["stringency"] > 0.9:  # The target is then out of reach on many days.
+        return "Stay in or near total lockdown"
     aim = next(words for below, words in _AIMS if place["target_r"] < below)
     gap = place["stringency"] - place["actual_stringency"]
     return (
@@ -112,7 +130,8 @@ def _in_words(place: "pd.Series[float]") -> str:
 
 def each_place(view: OptimumView) -> Section:
     """Figure 7, the welfare gained, and a line of advice for each place."""
-    advice, actual = view.advice, f"'{view.baseline}'"
+    advice = view.advice.assign(doubtful=view.advice.index.isin(view.absorbed))
+    actual = f"'{view.baseline}'"
     gain = advice["welfare_gain_pct"].sort_values(ascending=False)
     columns = {
         "name": ("Place", ""),
@@ -120,10 +139,7 @@ def each_place(view: OptimumView) -> Section:
         "target_r": ("Best target", ".2f"),
         "actual_r": (f"Mean R, {view.baseline}", ".2f"),
         "deaths": ("Change in deaths", "+,.0f"),
-        "income": (
-            f"Change in {'output' if 'gdp' in view.loss else 'income'} lost, points",
-            "+.2f",
-        ),
+        "income": (f"Change in {lost(view)} lost, points", "+.2f"),
         "welfare_gain_pct": ("Welfare gained, points", "+.3f"),
     }
     if len(view.lives) > 1:

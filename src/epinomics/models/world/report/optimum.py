@@ -24,12 +24,15 @@ def optimum_page(result: View) -> Page:
     title = {
         "planner": "The best containment for all places together",
         "nash": "The best containment for each place",
-        "frontier": "Lives against income" + (f" in {view.chooser}" if view.chooser else ""),
+        "frontier": f"Lives against {advice.lost(view)}"
+        + (f" in {view.chooser}" if view.chooser else ""),
     }
     return Page(
         title[view.best["goal"]],
         view.scope,
-        f"{_recommendation(view)}{behaviour.hidden_saving(view, view.best['policy'])} "
+        f"{_recommendation(view)}{advice.total_lockdown(view, 'Trying to meet that takes')} "
+        f"The optimum means, {view.effect(view.cases.iloc[0])}."
+        f"{behaviour.hidden_saving(view, view.best['policy'])} "
         f"{robustness.dependence_on_life(view)}{_range(view)}",
         view.overview(f"All places together. {LOSS_CAPTION}"),
         [*sections, *behaviour.hidden_policy(view), *fit.sections(view)],
@@ -53,27 +56,25 @@ def _range(view: OptimumView) -> str:
 
 
 def _recommendation(view: OptimumView) -> str:
-    best, effect = view.best, view.effect(view.cases.iloc[0])
+    best = view.best
     if best["target"] is not None:
         who = (
             f"{view.chooser} does best"
             if view.chooser
             else "If all places share a target, it is best"
         )
-        return (
-            f"{who} to hold the reproduction number at {best['target']:.2f}: that means, {effect}."
-        )
+        return f"{who} to hold the reproduction number at {best['target']:.2f}."
     targets, aside = view.advice["target_r"], ""
     if doubtful := [name for name in view.absorbed if name in targets][: len(targets) - 1]:
-        targets, aside = targets.drop(doubtful), f", {listing(doubtful, 3)} aside"
+        targets, aside = targets.drop(doubtful), f", leaving aside {listing(doubtful, 3)}"
     why = "for its own sake" if best["goal"] == "nash" else "for the sake of all"
     if targets.min() == targets.max():
         return (
             f"Acting {why}, each place with an epidemic does best to hold its reproduction number "
-            f"at {targets.min():.2f}{aside}: that means, {effect}."
+            f"at {targets.min():.2f}{aside}."
         )
     return (
-        f"Acting {why}, each place does best to hold its reproduction number at between "
+        f"Acting {why}, each place does best with a target for its reproduction number of between "
         f"{targets.min():.2f} ({targets.idxmin()}) and {targets.max():.2f} ({targets.idxmax()})"
-        f"{aside}: that means, {effect}."
+        f"{aside}."
     )

@@ -39,11 +39,13 @@ def dependence_on_life(view: OptimumView) -> str:
     lead = f"This values a life at {view.life}"
     if others.empty:
         return f"{lead}."
+    what = "the target"
     if view.best["target"] is None:
-        lead += f" and makes the mean target {view.best['mean_target']:.2f}"
+        lead, what = f"{lead} and makes the mean target {view.best['mean_target']:.2f}", "that"
     ends = others.iloc[sorted({0, len(others) - 1})]
     moves = zip(ends["value_of_life"], ends["mean_target"], strict=True)
-    return f"{lead}; {' and '.join(f'{amount(v)} would give {t:.2f}' for v, t in moves)}."
+    others_give = " and ".join(f"{t:.2f} at {amount(v)}" for v, t in moves)
+    return f"{lead}; {what} would be {others_give}."
 
 
 def value_of_life(view: OptimumView) -> Section:

@@ -17,13 +17,14 @@ from epinomics.models.world.optimization.chooser import Chooser, Optimum
 from epinomics.models.world.optimization.paths.doubts import report_exploits
 from epinomics.models.world.optimization.paths.game import Steps
 from epinomics.models.world.optimization.saving import as_targets, with_optima
-from epinomics.models.world.optimization.tables import in_gdp
+from epinomics.models.world.optimization.tables import in_gdp, warn_at_bounds
 from epinomics.models.world.optimization.targets import Targets
 from epinomics.models.world.outputs.run import policies_output
 from epinomics.models.world.policies import Plan, plans_for
 from epinomics.models.world.simulation import Simulation, run_policies
 from epinomics.policy.paths import BestPaths
 from epinomics.scenario.outputs import Output
+from epinomics.support.messages import warn
 
 HIGHER_R0 = 1.1
 
@@ -36,6 +37,9 @@ def best_paths(calibration: Calibration, chooser: Chooser, goal: str) -> Output:
     else:
         constant = chooser.planner(world, for_all=cooperative)
     steps = Steps(targets, constant.targets, cooperative)
+    warn_at_bounds(
+        world, pd.Series(constant.targets, world.observations.places).iloc[steps.players]
+    )
     best = steps.solve(steps.holding(constant.targets), certify=True)
     plan = steps.plan(best.paths)
     report_exploits(steps, plan)
@@ -61,6 +65,11 @@ def best_paths(calibration: Calibration, chooser: Chooser, goal: str) -> Output:
     }
     tables["certificate"].insert(0, "place", np.array(world.observations.places)[steps.players])
     optimum = _summary(goal, steps, best, plans) | {"policy": list(output.summary["policies"])[1]}
+    if optimum["gain_over_constant_pct"] < -100 * world.settings.optimize.tolerance:
+        warn(
+            "The path loses more welfare than the best constant targets, whose stringency changes "
+            "daily and pays no penalties. Lower optimize.step_days or optimize.change_cost."
+        )
     return replace(
         output, summary=output.summary | {"optimum": optimum}, tables=output.tables | tables
     )
