@@ -13,6 +13,7 @@ from epinomics.support.wording import amount, instead_of
 
 OUTCOME_COLUMNS = {
     "deaths": ("Deaths", ",.0f"),
+    "all_deaths": ("All deaths", ",.0f"),
     "income_loss_pct": ("Income loss, %", ".2f"),
     "welfare_loss_pct": ("Welfare loss, %", ".2f"),
     "infections": ("Infections", ",.0f"),
@@ -42,7 +43,7 @@ def outcome_columns(present: Collection[str]) -> dict[str, tuple[str, str]]:
     """Headings and formats, in order. Lost output, where there is any, stands in for income."""
     columns = {"deaths": OUTCOME_COLUMNS["deaths"]} | GDP_COLUMNS | OUTCOME_COLUMNS
     if "all_deaths" in present:
-        both = {"deaths": ("Reported deaths", ",.0f"), "all_deaths": ("All deaths", ",.0f")}
+        both = {"deaths": ("Reported deaths", ",.0f"), "all_deaths": columns["all_deaths"]}
         columns = both | columns | both
     if "gdp_loss_pct" in present:
         del columns["income_loss_pct"]

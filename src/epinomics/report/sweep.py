@@ -120,8 +120,8 @@ class _Sweep:
 
     def answer(self) -> str:
         rows = self.table[self.series == self.featured]
-        spans = []
-        known = [name for name in self.outcomes if rows[name].notna().any()]
+        rows, spans = rows.assign(deaths=rows.get("all_deaths", rows.get("deaths"))), []
+        known = [n for n in self.outcomes if n != "all_deaths" and rows[n].notna().any()]
         if "gdp_loss_pct" in known and not rows["gdp_loss_pct"].round(2).any():
             known.remove("gdp_loss_pct")  # Its welfare loss says more.
         for name in known[:2]:

@@ -86,6 +86,7 @@ class _Draws:
         if low == high and name == "deaths":
             rival = min(chances.index.drop([self.baseline]), key=lambda own: own not in leading)
             differences = self._table("differences")
+            name = "all_deaths" if "all_deaths" in self.names else name  # As the headline counts.
             change = differences[
                 (differences["series"] == rival) & (differences["outcome"] == name)
             ].iloc[0]

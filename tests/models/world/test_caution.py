@@ -10,6 +10,7 @@ import epinomics
 from epinomics.models.world.dynamics.losses import losses_of
 from epinomics.models.world.dynamics.solver import TrajectorySolver
 from epinomics.numerics.elementary import fast_exp
+from epinomics.support.wording import amount
 from tests.helpers.reports import assert_drawn
 from tests.helpers.world import calibrated, deaths, run, run_cautious, said
 from tests.oracles.world import Textbook
@@ -193,3 +194,22 @@ def test_the_report_leads_with_gdp_and_shows_three_effects(tmp_path, open_report
         assert words in answer
     for words in ("35% (weak)", "(central)", "81% (strong)", "Voluntary and mandated"):
         assert words in page.inner_text("main")
+
+
+@pytest.mark.slow
+def test_the_report_counts_all_deaths_in_draws_and_cases(tmp_path):
+    overrides = {"containment.effectiveness": 0.9, "uncertainty.draws": 4}
+    result = epinomics.run("world-demo", overrides=overrides, workers=1)
+    page = result.save(tmp_path / "out").read_text(encoding="utf-8")
+    change = result.tables["differences"].set_index(["policy", "outcome"])["low"]
+    assert f"changes deaths by {amount(change['hold-r-at-1', 'all_deaths'])}" in page
+    assert f"deaths from {amount(result.tables['sensitivity']['all_deaths'].min())}" in page
+    assert "81% (weaker)" in page
+    assert "Coefficient of" not in page
+
+
+def test_the_answer_of_a_sweep_counts_all_deaths_and_lost_output(tmp_path):
+    result = epinomics.sweep("world-demo", {"disease.r0_scale": [0.9, 1.1]}, workers=1)
+    page = result.save(tmp_path / "out").read_text(encoding="utf-8")
+    most = result.tables["sweep"].query("policy == 'actual'")["all_deaths"].max()
+    assert f"to {amount(most)} and the output lost" in page

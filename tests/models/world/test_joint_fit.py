@@ -109,6 +109,65 @@ def test_excess_deaths_are_set_against_the_same_days(tables):
     np.testing.assert_allclose(circumstances(excess_deaths=excess).undercount, expected)
 
 
+@pytest.mark.filterwarnings("ignore::epinomics.EpinomicsWarning")
+@pytest.mark.parametrize(
+    "edit",
+    [
+        lambda rows: rows,
+        lambda rows: rows[rows["date"] > "2031-10-01"],
+        lambda rows: rows.assign(excess_deaths=rows["excess_deaths"].mask(rows.index % 3 == 1)),
+        lambda rows: rows.assign(date=rows["date"].dt.to_period("Q").astype(str)),
+    ],
+    ids=["whole", "late", "blanks", "quarters"],
+)
+@pytest.mark.parametrize("record", [("2031-01-01", "2032-06-30"), ("2031-06-30", "2032-03-28")])
+def test_excess_and_reported_deaths_may_cover_different_days(tables, edit, record):
+    daily = tables["daily"]
+    totals = daily[daily["date"].dt.is_quarter_end].sort_values(["place", "date"])
+    new = totals.groupby("place")["cumulative_deaths"].diff().fillna(totals["cumulative_deaths"])
+    excess = totals[["date", "place"]].assign(
+        excess_deaths=new.mask(totals["place"] == "ALD", 3 * new)
+    )
+    known = daily["cumulative_deaths"].where(daily["date"] <= record[1])
+    daily = daily.assign(cumulative_deaths=known)[daily["date"] >= record[0]]
+    places = tables["places"].assign(population=1e6)  # Which adds 50 deaths to each side.
+    found = circumstances(
+        excess_deaths=edit(excess.reset_index(drop=True)), daily=daily, places=places
+    )
+    np.testing.assert_allclose(found.undercount, [3] + [1] * 11, rtol=0.05)
+
+
+@pytest.mark.slow
+def test_caution_is_recovered_from_a_record_that_opens_during_the_epidemic(tables):
+    result = run_cautious(daily=tables["daily"].query("date >= '2031-10-01'"))
+    assert result.summary["caution"] == pytest.approx(TERMS["caution"], abs=0.02)
+    assert result.summary["effectiveness"] == pytest.approx(TERMS["effectiveness"], abs=0.07)
+
+
+@pytest.mark.slow
+def test_a_record_that_cannot_show_what_containment_achieves_says_so(tables):
+    daily = tables["daily"]
+    assert said(run_cautious(daily=daily.assign(stringency=0.5)), "little more than its prior")
+    monthly = daily["cumulative_deaths"].where(daily["date"].dt.is_month_end)
+    assert said(run_cautious(daily=daily.assign(cumulative_deaths=monthly)), "14 days apart")
+
+
+@pytest.mark.slow
+def test_with_no_waves_the_shared_terms_are_built_in():
+    result = run_cautious({"disease.waves": False})
+    assert (result.summary["effectiveness"], result.summary["caution"]) == (0.57, 0.125)
+    assert said(result, "No place's R0 is fitted with waves")
+
+
+@pytest.mark.slow
+def test_a_place_with_no_deaths_is_not_said_to_be_missed(tables):
+    daily = tables["daily"]
+    none = daily["cumulative_deaths"] * (daily["place"] != "ALD")
+    result = run_cautious(daily=daily.assign(cumulative_deaths=none))
+    assert said(result, "No deaths in ALD")
+    assert not said(result, "misses deaths")
+
+
 def test_a_variant_keeps_its_advantage_when_a_later_one_replaces_it(tables):
     rows = pd.DataFrame(
         {

@@ -146,6 +146,13 @@ def test_all_deaths_are_near_the_whos_estimate_and_lives_follow_income(world):
     np.testing.assert_allclose(places["value_of_life"] / places["income_per_person"], 175, atol=0.5)
 
 
+def test_excess_deaths_peak_in_the_months_that_are_known():
+    excess = epinomics.dataset("world-covid")["excess_deaths"]
+    peaks = excess.set_index("date").groupby("place")["excess_deaths"].idxmax().dt.strftime("%Y-%m")
+    known = {"ESP": "2020-04", "GBR": "2020-04", "ITA": "2020-03", "IND": "2021-05"}
+    assert peaks[list(known)].to_dict() == known
+
+
 def test_china_gets_a_range_that_keeps_to_its_record(world):
     hiding = world.tables["places"].query("hides_policy")["place"]
     assert hiding.tolist() == ["AUS", "CHN", "FIN", "JPN", "KOR", "NOR"]

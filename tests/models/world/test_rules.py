@@ -80,6 +80,7 @@ def test_a_table_gives_what_the_same_measures_do():
     result = run(policies | {"policies.written.containment": measures}, paths=paths)
     pd.testing.assert_series_equal(deaths(result, "table"), deaths(result, "written"))
     assert not deaths(result, "table").equals(deaths(result))
+    assert said(run(policies, paths=paths.assign(path=["mine", "Mine", "mine"])), "separate paths")
     late = run(policies, paths=paths.assign(date=["2041-01-01", "2042-01-01", "2041-01-01"]))
     assert said(late, "has no effect")
     for table, words in (

@@ -133,7 +133,7 @@ AGES = TableSchema(
 EXCESS_DEATHS = TableSchema(
     "excess_deaths",
     "Deaths above the usual, for `disease.uncounted_deaths`. A place's rows are added up, and set "
-    "against the deaths that it had reported by the last of them.",
+    "against the deaths that it reported in the same days.",
     ("date", "place"),
     (
         Column("date", "date", "The last day of the week, month or years that the row covers."),

@@ -7,7 +7,7 @@ TRUST = Trust(
     (
         (
             "A week's deaths 4, 8 and 12 weeks ahead, from nine dates",
-            "A mean absolute error of 0.46, 0.78 and 1.00 in log(1 + deaths per million). The last "
+            "A mean absolute error of 0.44, 0.72 and 0.92 in log(1 + deaths per million). The last "
             "week's deaths again, with no model, score 0.59, 0.94 and 1.21. Later stringency, "
             "vaccination and variants are as observed, and the records are the revised ones. This "
             "does not test the effect of policy.",

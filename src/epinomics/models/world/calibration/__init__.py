@@ -13,7 +13,7 @@ import numpy as np
 
 from epinomics.models.world.calibration.deaths import fit_epidemic, misfits, trade_contacts
 from epinomics.models.world.calibration.gdp import fit_pass_through, report_doubts
-from epinomics.models.world.calibration.joint import fit_jointly
+from epinomics.models.world.calibration.joint import doubts, fit_jointly
 from epinomics.models.world.calibration.quick import Course, observed_course
 from epinomics.models.world.context import Context
 from epinomics.models.world.context.gdp_sample import can_fit
@@ -135,7 +135,7 @@ def calibrate(context: Context) -> Calibration:
     shared = SharedTerms(*(kept[f.name] for f in fields(SharedTerms))) if "names" in kept else None
     fit = Fit(epidemic, trade_contacts(actual.economy), cost, shared)
     calibration = Calibration(context, base, fit)
-    for doubt in misfits(fit, observations):
+    for doubt in (*misfits(fit, observations), *doubts(settings, observations, fit)):
         warn(doubt)
     if cost:
         report_doubts(cost, settings)

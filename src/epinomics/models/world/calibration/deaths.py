@@ -149,6 +149,7 @@ def misfits(whole: Fit, observations: Observations) -> Iterator[str]:
     fit, places = whole.epidemic, np.array(observations.places)
     limit = _POOR_JOINT_NRMSD if whole.shared else _POOR_NRMSD
     fitted = np.isnan(observations.r0) & (observations.onset < len(observations.days))
+    has_deaths = (observations.deaths > 0).any(axis=0)
     if (edge := fitted & np.isclose(fit.r0[:, None], R0_RANGE).any(axis=1)).any():
         yield (f"The fitted R0 is at the edge of its range {R0_RANGE} in {listing(places[edge])}.")
     if not fit.converged.all():
@@ -161,7 +162,7 @@ def misfits(whole: Fit, observations: Observations) -> Iterator[str]:
             "The model explains less than half the variation in deaths in "
             f"{listing(places[poor], len(places))}. Treat results for these places with care."
         )
-    if (missed := fit.has_waves & ~(fit.nrmsd <= limit)).any():
+    if (missed := fit.has_waves & has_deaths & ~(fit.nrmsd <= limit)).any():
         errors = [f"{p} ({e:.0%})" for p, e in zip(places[missed], fit.nrmsd[missed], strict=True)]
         yield (
             f"Even with waves, the fit misses deaths by more than {limit:.0%} of their mean "

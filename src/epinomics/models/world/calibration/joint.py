@@ -1,5 +1,6 @@
 """All places fitted to their deaths together: shared terms, and a small remainder for each."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +25,7 @@ from epinomics.models.world.settings import Settings
 from epinomics.models.world.settings.epidemic import USUAL_EFFECTIVENESS
 from epinomics.support.arrays import Flags, Floats
 from epinomics.support.messages import progress
+from epinomics.support.wording import listing
 
 
 class Term(NamedTuple):
@@ -41,13 +43,14 @@ _TERMS = {
     LOG_R0: Term(np.log(2.5), 0.5),
 }
 _WINTER, _VARIANT = Term(0.0, 0.1), Term(0.0, 0.3)
-# What `world` fits. It is where every fit starts, and it stands if no place's R0 is fitted.
+# What `world` fits. It is where every fit starts, and it stands if no place's R0 has waves.
 BUILT_IN_TERMS = {EFFECTIVENESS: 0.57, CAUTION: 0.125}
 # Each place's own priors, in logs. The remainder's correlation is that over two weeks.
 _GAP_SD, _REMAINDER_SD, _REMAINDER_CORRELATION = 0.2, 0.15, 0.7
 _FIRST_INFECTIONS, _SEED_SD = 1000.0, 2.0
 # Errors grow exponentially with time, so the record is lengthened a few weeks at a time.
 _STAGE_WEEKS, _STAGE_STEPS = 8, 3
+_MOST_GAP_DAYS = 14
 _MOST_STEPS, _SETTLED = 300, 1e-3  # The second is a gain in the log posterior.
 
 
@@ -97,13 +100,40 @@ def fit_jointly(
     return fit, SharedTerms(np.array(list(terms)), point.shared, step.errors, remainder)
 
 
+def doubts(settings: Settings, observations: Observations, fit: Fit) -> Iterator[str]:
+    """Warnings of a record that cannot give the shared terms that were asked of it."""
+    if not (fit.shared and fit.epidemic.has_waves.any()):
+        return
+    term, value = _TERMS[EFFECTIVENESS], fit.shared[EFFECTIVENESS]
+    error = fit.shared.errors[fit.shared.names == EFFECTIVENESS][0]
+    if settings.containment.effectiveness == "fitted" and not error < term.sd / 2:
+        yield (
+            f"These deaths do not show what containment achieves: the fit's {value:.0%} is "
+            f"{'at its limit' if np.isnan(error) else 'little more than its prior'}. Every "
+            "comparison of policies rests on it, so give a number for containment.effectiveness."
+        )
+    gaps = [np.diff(np.flatnonzero(np.isfinite(totals))) for totals in observations.deaths.T]
+    seldom = fit.epidemic.has_waves & [len(g) > 0 and np.median(g) > _MOST_GAP_DAYS for g in gaps]
+    if seldom.any() and "fitted" in (settings.containment.effectiveness, settings.caution.contacts):
+        yield (
+            f"Totals of deaths are over {_MOST_GAP_DAYS} days apart in "
+            f"{listing(np.array(observations.places)[seldom])}. That blurs each turn of the "
+            "epidemic, so the fit understates containment and caution. Give weekly deaths, or "
+            "numbers for containment.effectiveness and caution.contacts."
+        )
+
+
 def _shared_terms(
     settings: Settings, observations: Observations, free: Flags
 ) -> tuple[dict[str, Term], Floats]:
     """Each term by name, and the regressors of those that add to log R0."""
     disease, circumstances, terms = settings.disease, observations.circumstances, dict(_TERMS)
     given = {EFFECTIVENESS: settings.containment.effectiveness, CAUTION: settings.caution.contacts}
-    terms |= {name: Term(x, 1.0, x, x) for name, x in given.items() if not isinstance(x, str)}
+    for name, value in given.items():
+        # With no remainder, these two would stand in for seasons, variants and all else.
+        if not (isinstance(value, str) and disease.waves):
+            held = BUILT_IN_TERMS[name] if isinstance(value, str) else value
+            terms[name] = Term(held, 1.0, held, held)
     regressors = [np.ones(circumstances.winter.shape)]
     if disease.waves and disease.seasons and circumstances.winter.any():
         terms["winter"] = _WINTER

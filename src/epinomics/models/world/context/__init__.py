@@ -104,9 +104,11 @@ def _report_older_forms(settings: Settings, observations: Observations) -> None:
     asked = {"containment.effectiveness": containment.effectiveness}
     asked["caution.contacts"] = settings.caution.contacts
     to_fit = np.isnan(observations.r0) & (observations.onset < len(observations.days))
-    if (keys := [key for key, value in asked.items() if value == "fitted"]) and not to_fit.any():
+    keys = [key for key, value in asked.items() if value == "fitted"]
+    if keys and not (to_fit.any() and disease.waves):
         warn(
-            f"No place's R0 is fitted, so neither is {listing(keys, last='or')}. The estimates for "
+            f"No place's R0 is fitted{' with waves' if to_fit.any() else ''}, so neither is "
+            f"{listing(keys, last='or')}. The estimates for "
             "41 countries under COVID-19 are used; give numbers to choose others."
         )
 

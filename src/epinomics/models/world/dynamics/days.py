@@ -30,7 +30,7 @@ from epinomics.models.world.equations import (
 )
 from epinomics.models.world.policies import Plan
 from epinomics.models.world.settings.epidemic import DYING_STAGES
-from epinomics.support.arrays import Floats, Integers
+from epinomics.support.arrays import Flags, Floats, Integers
 from epinomics.support.compiling import compiled
 
 # Rows of a state, as shares of the first day's population. The daily series have three more.
@@ -70,6 +70,7 @@ class Epidemic(NamedTuple):
     exposure: Floats  # (place,): the share of workers who must be on site, in the base year
     seed: Floats  # (place,): the share first infected
     seed_day: Integers  # (place,)
+    under_way: Flags  # (place,): whether people are already dying on the first day
     sick_productivity: float
     waves: Floats  # (day, place): a factor on transmission
     effectiveness: float  # The share of transmission that a stringency of 1 removes.
@@ -115,6 +116,19 @@ def _start_outbreaks(
             state[SUSCEPTIBLE, n] = 1.0 - seed[n] - exposed
             state[INFECTIOUS, n], state[EXPOSED, n] = seed[n], exposed
             state[INFECTIONS, n] = seed[n] + exposed
+
+
+@compiled
+def _join_outbreaks(epidemic: Epidemic, state: Floats) -> None:
+    """Those under way have as many dying, and as much alarm, as if they had been steady."""
+    for n in np.flatnonzero(epidemic.under_way):
+        deaths = epidemic.seed[n] * epidemic.rates.death * epidemic.fatality[n]
+        state[RECENT, n] = deaths * epidemic.reported[n]
+        if epidemic.dying_rate:
+            for stage in range(DYING, STATE_ROWS):
+                state[stage, n] = min(deaths / epidemic.dying_rate, state[SUSCEPTIBLE, n])
+                state[SUSCEPTIBLE, n] -= state[stage, n]
+                state[INFECTIONS, n] += state[stage, n]
 
 
 @compiled
@@ -203,6 +217,8 @@ def run_days(
             if day <= last_seed:
                 exposed_per_case = removal / latent_rate if latent_rate else 0.0
                 _start_outbreaks(epidemic.seed, seed_day, day, exposed_per_case, state)
+                if day == 0:
+                    _join_outbreaks(epidemic, state)
             if len(epidemic.abroad):
                 for n in range(places):
                     abroad[n] = epidemic.abroad[day, n]

@@ -135,6 +135,7 @@ def epidemic_for(
         exposure=exposure,
         seed=fit.epidemic.seed,
         seed_day=observations.seed_day,
+        under_way=(observations.onset == 0) & np.isnan(observations.first_infections),
         sick_productivity=disease.sick_productivity,
         waves=np.ascontiguousarray(fit.epidemic.waves * begun),
         effectiveness=effectiveness_of(settings, fit),

@@ -22,6 +22,7 @@ _LAST_GROUP, _LAST_AGE, _OPEN_GROUP_YEARS = 85, 90, 15
 # Added to excess and to reported deaths, so that a place with few of either counts them all.
 _FEW_DEATHS = 50e-6
 _MOST_UNDERCOUNT = 15.0
+_LAST_REPORT_STANDS = pd.Timedelta(days=7)  # A weekly record can end that much before a month.
 _MIDWINTER_DAY, _FULL_SEASON_LATITUDE = 16, 45.0
 
 
@@ -52,7 +53,7 @@ def read_circumstances(
         if not (getattr(disease, key) or any(case.get(key) for case in cases)):
             return None
         if name in tables:
-            return of_known_places(tables[name].dropna(), everywhere)
+            return of_known_places(tables[name], everywhere)
         warn(f"There is no table '{name}', so {assumed}. Add it, or set disease.{key} = false.")
         return None
 
@@ -97,22 +98,43 @@ def _relative_fatality(ages: pd.DataFrame, places: pd.Index) -> Floats:
     return _filled(relative, 1.0, "No ages are given for {}, so disease.fatality_rate applies.")
 
 
+def _periods(excess: pd.DataFrame) -> pd.DataFrame:
+    """Adds `eve`, the day before each row's period. It is blank for the whole record so far."""
+    rows = excess.sort_values("date")
+    steps = rows.groupby("place")["date"].diff()
+    regular = steps.max() - steps.min() < pd.Timedelta(days=4)  # As months and quarters are.
+    if regular and (rows["date"].dt.day == 1).all():
+        warn(f"{source_of(excess)}: each date was taken as the first day of its row's months.")
+        months = pd.offsets.MonthEnd(round(steps.max().days / 30.5))
+        rows = rows.assign(date=rows["date"] + months)
+    eve = rows.groupby("place")["date"].shift()
+    if regular and rows["date"].nunique() > 2:
+        eve = eve.fillna(rows["date"] - steps.max())
+    return rows.assign(eve=eve)
+
+
 def _undercount(
     excess: pd.DataFrame, deaths: pd.DataFrame, rows: pd.DataFrame, end: pd.Timestamp
 ) -> Floats:
-    """From the rows that end within the record of deaths and the timeline."""
-    known = excess[excess["date"].between(deaths.index[0], end)].groupby("place")
-    last, so_far = known["date"].max(), deaths.ffill().fillna(0.0)
-    reported = pd.Series({p: so_far[p][day] for p, day in last.items() if p in so_far}, dtype=float)
-    few = _FEW_DEATHS * rows["population"]
-    ratio = ((known["excess_deaths"].sum() + few) / (reported + few)).reindex(rows.index)
+    """Each row that ends within the timeline, against the deaths reported in the same days."""
+    ratio, so_far = pd.Series(np.nan, rows.index), deaths.ffill().fillna(0.0)
+    first, periods = deaths.index[0], _periods(excess).dropna(subset="excess_deaths")
+    for place, few in zip(rows.index, _FEW_DEATHS * rows["population"], strict=True):
+        last = min(end, deaths[place].dropna().index.max() + _LAST_REPORT_STANDS)
+        known = periods[(periods["place"] == place) & periods["date"].between(first, last)]
+        if so_far[place][first]:  # The record does not say when these died.
+            known = known[~(known["eve"] < first)]
+        if len(known):
+            before = so_far[place].reindex(known["eve"]).sum()
+            reported = max(so_far[place][known["date"]].sum() - before, 0)
+            ratio[place] = (known["excess_deaths"].sum() + few) / (reported + few)
     if (high := ratio > _MOST_UNDERCOUNT).any():
         warn(
             f"Excess deaths are over {_MOST_UNDERCOUNT:g} times those reported in "
             f"{listing(ratio.index[high])}, and are held at that. Each row of {source_of(excess)} "
             "should count its own period, and not the total so far."
         )
-    missing = "No excess deaths are dated within the timeline for {}, so all count as reported."
+    missing = "No excess deaths are dated within the record for {}, so all count as reported."
     return _filled(ratio.clip(1, _MOST_UNDERCOUNT), 1.0, missing)
 
 
@@ -127,7 +149,7 @@ def _variants(
     table: pd.DataFrame | None, places: pd.Index, days: pd.DatetimeIndex
 ) -> tuple[tuple[str, ...], Floats]:
     """A variant's advantage passes to those that replace it, and so is never lost."""
-    if table is None or not (table := table[table["place"].isin(places)])["share"].any():
+    if table is None or not (table := table[table["place"].isin(places)].dropna())["share"].any():
         return (), np.zeros((0, len(days), len(places)))
     if absent := [place for place in places if place not in set(table["place"])]:
         warn(f"No variants are recorded for {listing(absent)}, which take the median place's.")

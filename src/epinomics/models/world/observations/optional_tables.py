@@ -93,6 +93,10 @@ def read_paths(
             for row in table.index[given.isna().all(axis="columns")][:1]
         ]
     )
+    names = table["path"].drop_duplicates()
+    alike = names.str.normalize("NFKC").str.casefold().str.strip(".").duplicated(keep=False)
+    if alike.any():
+        warn(f"{source_of(table)}: {listing(map(repr, names[alike]))} are taken as separate paths.")
     filled = table.assign(**given.fillna({"level": 0.0, "target_r": np.inf}))
 
     def by_day(rows: pd.DataFrame, column: str) -> Floats:

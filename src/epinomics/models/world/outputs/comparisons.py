@@ -82,6 +82,7 @@ def _row(solver: TrajectorySolver) -> dict[str, float | None]:
         "welfare_saved_by_trade_pct": saved_by_trade_pct("welfare_loss_pct"),
         "deaths_saved_by_trade_pct": saved_by_trade_pct("deaths"),
         "gdp_loss_pct": trading.gdp_loss_pct,
+        "all_deaths": trading.all_deaths,
     }
 
 

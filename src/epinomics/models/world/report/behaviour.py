@@ -88,9 +88,9 @@ def effectiveness(view: RunView) -> Section:
             "saves lives and the other output."
         )
 
-    def spread(column: str, axis: str, log: bool = False) -> Drawing:
+    def spread(column: str, axis: str) -> Drawing:
         wide = rows.pivot(index="policy", columns="label", values=column)
-        return dots(wide[list(label.unique())], axis, log=log)
+        return dots(wide[list(label.unique())], axis)
 
     caption, order = "A marker for each effectiveness.", rows["policy"].map(view.policies.index)
     return Section(
@@ -106,7 +106,7 @@ def effectiveness(view: RunView) -> Section:
                 "effectiveness-deaths",
                 "Deaths",
                 caption,
-                lambda: spread(view.all_deaths, "All deaths", True),
+                lambda: spread(view.all_deaths, "All deaths"),
             ),
             Chart(
                 "effectiveness-welfare",

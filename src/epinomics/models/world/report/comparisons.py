@@ -107,11 +107,11 @@ def sensitivity(view: RunView) -> Section:
     table = view.tables["sensitivity"]
     columns = {
         "case": ("Case", ""),
-        **outcome_columns(table.columns),
+        **outcome_columns(view.shown(table.columns)),
         "welfare_saved_by_trade_pct": ("Welfare loss saved by trade, %", ".1f"),
         "deaths_saved_by_trade_pct": ("Deaths saved by trade, %", ".1f"),
     }
-    welfare, deaths = table["welfare_loss_pct"], table["deaths"]
+    welfare, deaths = table["welfare_loss_pct"], table[view.all_deaths]
     return Section(
         "Sensitivity",
         f"Over these cases the welfare loss under '{view.baseline}' runs from "

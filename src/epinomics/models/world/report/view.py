@@ -71,6 +71,9 @@ class RunView:
     def effect_label(self, share: float) -> str:
         """'35% (weak)', against the scenario's own effectiveness."""
         word = "weak" if share < self.effectiveness else "strong"
+        others = self.settings["containment"]["other_effectiveness"] or [share]
+        if not min(others) <= self.effectiveness <= max(others):
+            word += "er"  # A fit of 85% does not make 81% weak.
         return f"{share:.0%} ({'central' if np.isclose(share, self.effectiveness) else word})"
 
     @cached_property
