@@ -207,11 +207,10 @@ def scatter(table: pd.DataFrame, x_axis: str, y_axis: str, log_x: bool = False) 
 
 def small_multiples(table: pd.DataFrame, axis: str, labels: Sequence[str]) -> Drawing:
     """A small line chart per `panel`, of `value` against `date` by `series`, on its own scale."""
+    short = "format(datum.value, abs(datum.value) < 1 ? '~g' : '~s')"
     panel = lines(inline(table), "value", axis, "series", labels, dashed=True).encode(
         x=time_axis(ticks=2),
-        y=alt.Y(
-            "value:Q", axis=alt.Axis(title=None, tickCount=3, labelExpr="format(datum.value, '~s')")
-        ),
+        y=alt.Y("value:Q", axis=alt.Axis(title=None, tickCount=3, labelExpr=short)),
     )
     facet = alt.Facet("panel:N", title=None, header=alt.Header(labelPadding=2))
     grid = panel.properties(width=120, height=70).facet(

@@ -72,7 +72,9 @@ class _Draws:
         levels = self.levels[self.levels["series"] == self.first].set_index("outcome")
         name = next(name for name in self.names if name in levels.index)
         form = amount if name == "deaths" else "{:.2f}".format
-        low, high = form(levels["low"][name]), form(levels["high"][name])
+        # Headlines count the deaths that go unreported too.
+        counted = "all_deaths" if name == "deaths" and "all_deaths" in levels.index else name
+        low, high = form(levels["low"][counted]), form(levels["high"][counted])
         what = f"{subject_of(name, self.view.summary)} for '{self.first}' lies"
         what = f"deaths under '{self.first}' lie" if name == "deaths" else what
         span = f"{what} between {low} and {high}"
@@ -86,9 +88,8 @@ class _Draws:
         if low == high and name == "deaths":
             rival = min(chances.index.drop([self.baseline]), key=lambda own: own not in leading)
             differences = self._table("differences")
-            name = "all_deaths" if "all_deaths" in self.names else name  # As the headline counts.
             change = differences[
-                (differences["series"] == rival) & (differences["outcome"] == name)
+                (differences["series"] == rival) & (differences["outcome"] == counted)
             ].iloc[0]
             span = (
                 f"'{rival}' changes deaths by {amount(change['low'])} to {amount(change['high'])}"
