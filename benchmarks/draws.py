@@ -1,4 +1,4 @@
-"""Draws of `world` with one policy and no refit."""
+"""Draws of `world` with one policy and its quick refit."""
 
 from pathlib import Path
 
