@@ -51,6 +51,10 @@ def frontier_chart(
     steps = (1, 3) if height < 4 else (1,)
     ticks = [t for power in range(11) for s in steps if up[0] <= (t := s * 10**power) <= up[1]]
     log = height >= 1
+    if not log:
+        least, most = 10 ** deaths.min(), 10 ** deaths.max()
+        span = least * (10**height - 1)
+        up = [max(least - 0.1 * span, 0), most + 0.08 * span]
     words = (
         "datum.value < 1e6 ? format(datum.value, ',') : format(datum.value / 1e6, ',') + ' million'"
     )
@@ -119,9 +123,15 @@ def frontier_chart(
     ]
     if free:
         del layers[:2]
+
+    def apart(one: Mark, other: Mark) -> bool:
+        levels = np.array([max(one.deaths, 1), max(other.deaths, 1)])
+        rise = np.ptp(np.log10(levels)) / height if log else np.ptp(levels) / span
+        return bool(abs(one.cost - other.cost) / width > _CLEARANCE[0] or rise > _CLEARANCE[1])
+
     placed = [baseline, optimum]
     for mark in milestones:
-        if all(_apart(mark, other, width, height) for other in placed):
+        if all(apart(mark, other) for other in placed):
             placed.append(mark)
             dot = points(mark).mark_point(fill="white", stroke=MUTED, size=36, opacity=1)
             last = mark.cost > across[0] + _FLIP * np.ptp(across)
@@ -135,8 +145,3 @@ def frontier_chart(
         *label(optimum, ORANGE, -right, 14 if free else 10, 13),
     ]
     return alt.LayerChart(layer=layers, width=720, height=440)
-
-
-def _apart(one: Mark, other: Mark, width: float, height: float) -> bool:
-    rise = abs(np.log10(max(one.deaths, 1) / max(other.deaths, 1))) / height
-    return bool(abs(one.cost - other.cost) / width > _CLEARANCE[0] or rise > _CLEARANCE[1])
