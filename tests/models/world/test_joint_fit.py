@@ -48,13 +48,14 @@ def test_the_demos_truth_is_within_three_standard_errors(cautious):
 @pytest.mark.slow
 def test_deaths_and_stringency_are_enough(cautious, tables):
     scenario = cautious.record["scenario"]
-    places = cautious.tables["places"][["place", "population", "onset"]]
+    places = cautious.tables["places"][["place", "population"]]
     data = {name: tables[name] for name in ("trade", "production", "inputs")}
     daily = tables["daily"][["place", "date", "stringency", "cumulative_deaths"]]
     scenario = {key: value for key, value in scenario.items() if key != "data"}
     result = epinomics.run(scenario, data=data | {"places": places, "daily": daily})
     for assumed in ("same fatality rate", "taken as complete", "table 'variants'", "no seasons"):
         assert said(result, assumed)
+    assert said(result, "the first death dates the onset")
     assert deaths(result).sum() == pytest.approx(deaths(cautious).sum(), rel=0.03)
     assert (result.tables["outcomes"].eval("all_deaths == deaths")).all()
 

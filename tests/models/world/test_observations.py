@@ -86,6 +86,21 @@ def test_new_counts_give_what_their_totals_give(tables):
     assert not any("gap" in warning for warning in warnings)
 
 
+def test_the_first_death_dates_the_onset_where_there_are_no_cases(tables):
+    daily = tables["daily"]
+    usual, _ = observe(daily)
+    daily.loc[daily["place"].isin(["ALD", "BRE"]), "cumulative_cases"] = np.nan
+    daily.loc[daily["place"] == "BRE", "cumulative_deaths"] = 0
+    observations, warnings = observe(daily)
+    first_death = np.flatnonzero(usual.deaths[:, 0] > 0)[0]
+    assert observations.onset.tolist() == [first_death, len(usual.days), *usual.onset[2:]]
+    assert "No cases are given for ALD and BRE" in warnings[0]
+    assert "No epidemic in BRE" in warnings[1]
+    daily.loc[daily["place"] == "ALD", "cumulative_deaths"] = np.nan
+    with pytest.raises(epinomics.InputError, match="'ALD' has no onset"):
+        observe(daily)
+
+
 def test_new_counts_are_not_read_beside_totals(tables):
     usual, _ = observe(tables["daily"])
     observations, warnings = observe(tables["daily"].assign(new_deaths="<5"))

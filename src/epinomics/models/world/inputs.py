@@ -38,7 +38,7 @@ PLACES = TableSchema(
         Column(
             "onset",
             "date",
-            "The epidemic's first day. From cases where blank.",
+            "The epidemic's first day. From cases where blank, or else from the first death.",
             optional=True,
             blanks=True,
         ),

@@ -98,10 +98,10 @@ def read_observations(settings: Settings, tables: Tables) -> Observations:
     first_infections = given("first_infections", settings.disease.first_infections)
     rules = Rules(absent_days=settings.cases.absent_days)
     cases = totals_so_far(daily, "cases", everywhere, places, days, rules).reindex(known)
-    began = _onsets(rows, cases, days, settings.disease.onset_cases, first_infections == 0)
+    deaths = totals_so_far(daily, "deaths", everywhere, places, days, rules).reindex(known)
+    began = _onsets(rows, cases, deaths, days, settings.disease.onset_cases, first_infections == 0)
     onset = np.clip(began, 0, len(days))
     stringency = _without_gaps(series("stringency"), days, places, source_of(daily))
-    deaths = totals_so_far(daily, "deaths", everywhere, places, days, rules).reindex(known)
     observations = Observations(
         places=places,
         place_names=place_names,
@@ -187,20 +187,36 @@ def _without_gaps(
     return known.ffill().fillna(0.0).mul(np.where(known.notna().any(), 1, np.nan))
 
 
+def _first_day(passed: pd.DataFrame) -> "pd.Series[pd.Timestamp]":
+    return pd.to_datetime(passed.idxmax().where(passed.any()))
+
+
 def _onsets(
-    rows: pd.DataFrame, cases: pd.DataFrame, days: pd.DatetimeIndex, threshold: float, spared: Flags
+    rows: pd.DataFrame,
+    cases: pd.DataFrame,
+    deaths: pd.DataFrame,
+    days: pd.DatetimeIndex,
+    threshold: float,
+    spared: Flags,
 ) -> Integers:
-    passed = cases > threshold
-    dates = pd.to_datetime(passed.idxmax().where(passed.any()))
+    dates = _first_day(cases > threshold)
     if "onset" in rows:
         dates = rows["onset"].fillna(dates)
+    undated = dates.isna() & cases.isna().all() & ~spared
     refuse(
         [
             f"Place '{place}' has no onset. Give it an 'onset' date in the table 'places', or "
-            "'cumulative_cases' or 'new_cases' in the table 'daily'."
-            for place in rows.index[dates.isna() & cases.isna().all() & ~spared]
+            "cases or deaths, such as 'cumulative_deaths', in the table 'daily'."
+            for place in rows.index[undated & deaths.isna().all()]
         ]
     )
+    if undated.any():
+        # Under COVID-19 the median country's first death came two days after its 50th case.
+        dates = dates.mask(undated, _first_day(deaths > 0))
+        warn(
+            f"No cases are given for {listing(rows.index[undated])}, so the first death dates the "
+            "onset. To choose another day, give an 'onset' in the table 'places'."
+        )
     onset = (dates - days[0]).dt.days.fillna(len(days)).to_numpy(dtype=np.int64)
     onset = np.where(spared, len(days), onset)
     if (never := (onset >= len(days)) & ~spared).any():
