@@ -138,6 +138,19 @@ def test_excess_and_reported_deaths_may_cover_different_days(tables, edit, recor
     np.testing.assert_allclose(found.undercount, [3] + [1] * 11, rtol=0.05)
 
 
+@pytest.mark.filterwarnings("ignore:.*taken as the first day")
+@pytest.mark.parametrize("quarters", [False, True])
+def test_a_missing_row_of_excess_deaths_is_reported_and_moves_no_other_place(tables, quarters):
+    late = tables["excess_deaths"].query("date > '2031-07-01'")
+    if quarters:
+        late = late.assign(date=late["date"].dt.to_period("Q").astype(str))
+    whole = circumstances(excess_deaths=late).undercount
+    with pytest.warns(epinomics.EpinomicsWarning, match="unevenly spaced in ALD\\."):
+        found = circumstances(excess_deaths=late.drop(late.query("place == 'ALD'").index[1]))
+    assert whole.max() > 1.5
+    np.testing.assert_array_equal(found.undercount[1:], whole[1:])
+
+
 @pytest.mark.slow
 def test_caution_is_recovered_from_a_record_that_opens_during_the_epidemic(tables):
     result = run_cautious(daily=tables["daily"].query("date >= '2031-10-01'"))

@@ -100,17 +100,24 @@ def _relative_fatality(ages: pd.DataFrame, places: pd.Index) -> Floats:
 
 def _periods(excess: pd.DataFrame) -> pd.DataFrame:
     """Adds `eve`, the day before each row's period. It is blank for the whole record so far."""
-    rows = excess.sort_values("date")
-    steps = rows.groupby("place")["date"].diff()
-    regular = steps.max() - steps.min() < pd.Timedelta(days=4)  # As months and quarters are.
-    if regular and (rows["date"].dt.day == 1).all():
-        warn(f"{source_of(excess)}: each date was taken as the first day of its row's months.")
-        months = pd.offsets.MonthEnd(round(steps.max().days / 30.5))
-        rows = rows.assign(date=rows["date"] + months)
-    eve = rows.groupby("place")["date"].shift()
-    if regular and rows["date"].nunique() > 2:
-        eve = eve.fillna(rows["date"] - steps.max())
-    return rows.assign(eve=eve)
+    rows, source = excess.sort_values("date", ignore_index=True), source_of(excess)
+    place, dates = rows["place"], rows["date"]
+    steps = dates.groupby(place).diff().groupby(place)
+    least, most = steps.transform("min"), steps.transform("max")
+    uneven = most - least >= pd.Timedelta(days=4)  # Months and quarters differ by less.
+    if uneven.any():
+        warn(
+            f"{source}: dates are unevenly spaced in {listing(sorted(set(place[uneven])))}. Each "
+            "row is taken to run from the one before, and the first from the start of the record. "
+            "Give a period that is missing a row with no value."
+        )
+    if (starts := least.notna() & (dates.dt.day == 1).groupby(place).transform("all")).any():
+        warn(f"{source}: each date was taken as the first day of its row's months.")
+        lengths = (least[starts].dt.days / 30.5).round().reindex(rows.index)
+        for months in lengths.dropna().unique():
+            dates = dates.mask(lengths == months, dates + pd.offsets.MonthEnd(int(months)))
+    first_eve = (dates - most).where(~uneven & (steps.transform("count") > 1))
+    return rows.assign(date=dates, eve=dates.groupby(place).shift().fillna(first_eve))
 
 
 def _undercount(
@@ -118,7 +125,8 @@ def _undercount(
 ) -> Floats:
     """Each row that ends within the timeline, against the deaths reported in the same days."""
     ratio, so_far = pd.Series(np.nan, rows.index), deaths.ffill().fillna(0.0)
-    first, periods = deaths.index[0], _periods(excess).dropna(subset="excess_deaths")
+    periods = _periods(excess[excess["place"].isin(rows.index)]).dropna(subset="excess_deaths")
+    first = deaths.index[0]
     for place, few in zip(rows.index, _FEW_DEATHS * rows["population"], strict=True):
         last = min(end, deaths[place].dropna().index.max() + _LAST_REPORT_STANDS)
         known = periods[(periods["place"] == place) & periods["date"].between(first, last)]
