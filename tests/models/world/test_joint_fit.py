@@ -195,3 +195,10 @@ def test_a_variant_keeps_its_advantage_when_a_later_one_replaces_it(tables):
     np.testing.assert_allclose(
         found.variants[:, [0, 64, 74, 400], 0].T, [[0, 0], [0.5, 0], [1, 0.4], [1, 0.8]]
     )
+
+
+def test_two_spellings_of_a_variant_are_reported(tables):
+    rows = tables["variants"]
+    names = rows["variant"].mask(rows["place"] == "ALD", rows["variant"].str.lower())
+    with pytest.warns(epinomics.EpinomicsWarning, match="'second' and 'Second' are taken as sep"):
+        circumstances(variants=rows.assign(variant=names))

@@ -7,7 +7,7 @@ import pandas as pd
 
 from epinomics.epidemic.fatality import fatality_between
 from epinomics.errors import InputError
-from epinomics.models.world.observations.optional_tables import of_known_places
+from epinomics.models.world.observations.optional_tables import of_known_places, warn_of_like_names
 from epinomics.models.world.settings import Settings
 from epinomics.support.arrays import Floats
 from epinomics.support.messages import warn
@@ -161,6 +161,7 @@ def _variants(
         return (), np.zeros((0, len(days), len(places)))
     if absent := [place for place in places if place not in set(table["place"])]:
         warn(f"No variants are recorded for {listing(absent)}, which take the median place's.")
+    warn_of_like_names(table, "variant")
     found = table[table["share"] > 0]
     weighted = found.assign(days=(found["date"] - days[0]).dt.days * found["share"])
     sums = weighted.groupby("variant")[["days", "share"]].sum()

@@ -22,6 +22,15 @@ def of_known_places(table: pd.DataFrame, everywhere: tuple[str, ...]) -> pd.Data
     return table[known]
 
 
+def warn_of_like_names(table: pd.DataFrame, column: str) -> None:
+    """The user chooses these names, so no list shows that two spellings are one."""
+    names = table[column].drop_duplicates()
+    alike = names.str.normalize("NFKC").str.casefold().str.strip(".").duplicated(keep=False)
+    if alike.any():
+        spellings = listing(map(repr, names[alike]))
+        warn(f"{source_of(table)}: {spellings} are taken as separate {column}s.")
+
+
 def read_vaccination(
     settings: Settings,
     tables: Tables,
@@ -93,10 +102,7 @@ def read_paths(
             for row in table.index[given.isna().all(axis="columns")][:1]
         ]
     )
-    names = table["path"].drop_duplicates()
-    alike = names.str.normalize("NFKC").str.casefold().str.strip(".").duplicated(keep=False)
-    if alike.any():
-        warn(f"{source_of(table)}: {listing(map(repr, names[alike]))} are taken as separate paths.")
+    warn_of_like_names(table, "path")
     filled = table.assign(**given.fillna({"level": 0.0, "target_r": np.inf}))
 
     def by_day(rows: pd.DataFrame, column: str) -> Floats:
