@@ -151,6 +151,15 @@ def test_a_missing_row_of_excess_deaths_is_reported_and_moves_no_other_place(tab
     np.testing.assert_array_equal(found.undercount[1:], whole[1:])
 
 
+def test_with_no_record_of_deaths_none_go_uncounted(tables):
+    daily = tables["daily"]
+    daily.loc[daily["place"] == "ALD", "cumulative_deaths"] = np.nan
+    given = [1.5] + [np.nan] * 11
+    places = tables["places"].assign(r0=given, first_infections=given)
+    with pytest.warns(epinomics.EpinomicsWarning, match="within the record for ALD, so all count"):
+        assert circumstances(daily=daily, places=places).undercount[0] == 1
+
+
 @pytest.mark.slow
 def test_caution_is_recovered_from_a_record_that_opens_during_the_epidemic(tables):
     result = run_cautious(daily=tables["daily"].query("date >= '2031-10-01'"))

@@ -128,6 +128,8 @@ def _undercount(
     periods = _periods(excess[excess["place"].isin(rows.index)]).dropna(subset="excess_deaths")
     first = deaths.index[0]
     for place, few in zip(rows.index, _FEW_DEATHS * rows["population"], strict=True):
+        if deaths[place].isna().all():  # No record is not a record of no deaths.
+            continue
         last = min(end, deaths[place].dropna().index.max() + _LAST_REPORT_STANDS)
         known = periods[(periods["place"] == place) & periods["date"].between(first, last)]
         if so_far[place][first]:  # The record does not say when these died.
