@@ -33,6 +33,10 @@ def test_the_report_leads_with_the_baselines_question_and_prices_lives(tmp_path)
     page = result.save(tmp_path / "out").read_text(encoding="utf-8")
     assert "<h2>Shut again?</h2>" in page
     assert "<small>Back to normal, and then a lockdown in winter.</small>" in page
+    changes = pd.read_csv(tmp_path / "out/tables/changes.csv", index_col="Policy")
+    points = changes["Extra GDP lost, points"].astype(str).str.lstrip("'").astype(float)
+    extra = result.tables["policies"].set_index("policy")["extra_loss_pct"]
+    assert points.to_dict() == pytest.approx(extra[points.index].to_dict(), abs=0.005)
 
     weekly = result.tables["weekly"].groupby("policy")["gdp_change_pct"].sum()
     lost = -weekly / (365.25 / 7)

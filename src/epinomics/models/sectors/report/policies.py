@@ -56,16 +56,20 @@ def compared(view: SectorsView) -> Section:
     if len(table) > len(COLOURS):
         axis = GDP_COLUMNS["gdp_loss_pct"][0]
         charts[1] = replace(charts[1], draw=lambda: bars(table["gdp_loss_pct"], axis))
-    every = _changes(view, view.policies, "Every policy in one table")
+    every = _changes(view, view.policies, "Every policy in one table", whole=True)
     return Section(
         "Lives and income", "", [*charts, *(replace(t, file="changes", folded=True) for t in every)]
     )
 
 
-def _changes(view: SectorsView, names: list[str], title: str) -> list[Table]:
-    """What each of these adds to the policy that it is based on. The baseline adds nothing."""
+def _changes(view: SectorsView, names: list[str], title: str, whole: bool = False) -> list[Table]:
+    """What each of these adds to the policy that it is based on.
+
+    The `whole` table is saved, so it keeps the baseline's row and the loss over the whole period.
+    """
     table, described = view.outcomes, view.settings["policies"]
-    rows = table.loc[[name for name in names if name != view.policies[0]]].reset_index()
+    rows = table.loc[[name for name in names if whole or name != view.policies[0]]].reset_index()
+    rows = rows[rows["policy"] != rows["against"]].copy()
     if rows.empty:
         return []
     rows["extra_output"] = rows["gdp_loss_pct"] - rows["against"].map(table["gdp_loss_pct"])
@@ -80,9 +84,13 @@ def _changes(view: SectorsView, names: list[str], title: str) -> list[Table]:
         "extra_infections": ("Extra infections", "+,.0f"),
         "extra_output": ("Extra output lost, % of a year's GDP", "+.2f"),
     }
+    if whole:
+        columns["extra_loss_pct"] = ("Extra GDP lost, points", "+.2f")
     if not view.ranged:
         del columns["extra_deaths_low"], columns["extra_deaths_high"]
     caption = "Each is set against the policy that it is based on, or else the baseline."
+    if whole:
+        caption += " Points are of GDP over the whole period."
     if any(map(spans_zero, rows["extra_deaths_low"], rows["extra_deaths_high"])):
         caption += " Where a range spans zero, the cases cannot tell whether it saves lives."
     caption += _of_timing(view, rows["policy"].tolist())
