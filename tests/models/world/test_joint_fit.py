@@ -176,6 +176,12 @@ def test_a_record_that_cannot_show_what_containment_achieves_says_so(tables):
 
 
 @pytest.mark.slow
+def test_a_fit_outside_the_weak_and_the_strong_case_says_so():
+    result = run_cautious({"containment.other_effectiveness": [0.1, 0.2]})
+    assert said(result, "outside the weak and the strong case (10% and 20%)")
+
+
+@pytest.mark.slow
 def test_with_no_waves_the_shared_terms_are_built_in():
     result = run_cautious({"disease.waves": False})
     assert (result.summary["effectiveness"], result.summary["caution"]) == (0.57, 0.125)

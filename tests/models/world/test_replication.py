@@ -164,6 +164,18 @@ def test_china_gets_a_range_that_keeps_to_its_record(world):
     assert fitted["no-containment"] < 2e5 < 5e6 < shared["no-containment"]
 
 
+def test_china_alone_has_no_shared_r0_so_its_headline_gives_no_advice(world):
+    assert "Take no advice from this" not in " ".join(repr(world).split())
+    china = {
+        name: table[table.filter(["place", "origin", "destination"]).eq("CHN").all(axis=1)]
+        for name, table in epinomics.dataset("world-covid").items()
+    }
+    scenario = world.record["scenario"] | {"data": {}, "sensitivity": {}}
+    scenario["welfare"] = scenario["welfare"] | {"reference_place": "CHN"}
+    alone = epinomics.run(scenario, data={n: table for n, table in china.items() if len(table)})
+    assert "Take no advice from this" in " ".join(repr(alone).split())
+
+
 def test_every_draw_keeps_to_the_record(world):
     alone = {"sensitivity": None, "containment.other_effectiveness": []}
     drawn = epinomics.run("world", overrides=alone, draws=16, workers=1)

@@ -106,11 +106,19 @@ def doubts(settings: Settings, observations: Observations, fit: Fit) -> Iterator
         return
     term, value = _TERMS[EFFECTIVENESS], fit.shared[EFFECTIVENESS]
     error = fit.shared.errors[fit.shared.names == EFFECTIVENESS][0]
-    if settings.containment.effectiveness == "fitted" and not error < term.sd / 2:
+    others = settings.containment.other_effectiveness
+    fitted = settings.containment.effectiveness == "fitted"
+    if fitted and not error < term.sd / 2:
         yield (
             f"These deaths do not show what containment achieves: the fit's {value:.0%} is "
             f"{'at its limit' if np.isnan(error) else 'little more than its prior'}. Every "
             "comparison of policies rests on it, so give a number for containment.effectiveness."
+        )
+    elif fitted and len(others) > 1 and not min(others) <= value <= max(others):
+        yield (
+            f"The fitted effectiveness of containment, {value:.0%}, is outside the weak and the "
+            f"strong case ({min(others):.0%} and {max(others):.0%}), as it can be with few places. "
+            "Add places, or give a number for containment.effectiveness."
         )
     gaps = [np.diff(np.flatnonzero(np.isfinite(totals))) for totals in observations.deaths.T]
     seldom = fit.epidemic.has_waves & [len(g) > 0 and np.median(g) > _MOST_GAP_DAYS for g in gaps]

@@ -36,7 +36,12 @@ def unsettled(policy: str, change: "pd.Series[float]") -> str:
 def hidden_saving(view: RunView, policy: str) -> str:
     """A sentence, if the policy owes much output to places whose fit hides their measures."""
     if "at_shared_r0" not in view.tables:
-        return ""
+        if view.population[view.absorbed].sum() < view.population.sum() / 2:
+            return ""
+        return (
+            " Take no advice from this: the fit probably hides what measures did in "
+            f"{listing(view.absorbed, 3)}, so that they look useless."
+        )
     gdp = view.places.set_index("place")["gdp"]
     if chooser := view.summary.get("optimum", {}).get("place"):
         gdp = gdp * (gdp.index == chooser)
