@@ -73,7 +73,8 @@ def largest(residuals: Floats) -> float:
 
 
 @compiled_sum
-def _dot(a: Floats, b: Floats) -> float:
+def dot(a: Floats, b: Floats) -> float:
+    """The inner product, for compiled code."""
     total = 0.0
     for i in range(len(a)):
         total += a[i] * b[i]
@@ -113,13 +114,13 @@ def _remember(x: Floats, mixer: Mixer) -> None:
     for i in range(len(x)):
         new[i] = step[i] - mixer.last_step[i]
         image[i] = new[i] + x[i] - mixer.last_x[i]
-    before = _dot(new, new)
+    before = dot(new, new)
     for k in range(used):
-        overlap = _dot(basis[k], new)
+        overlap = dot(basis[k], new)
         for i in range(len(x)):
             new[i] -= overlap * basis[k, i]
             image[i] -= overlap * images[k, i]
-    after = _dot(new, new)
+    after = dot(new, new)
     if after <= 1e-10 * before:
         mixer.used[0] = 0
         return
@@ -157,6 +158,6 @@ def _mix(x: Floats, mixer: Mixer) -> None:
         mixer.last_x[i], mixer.last_step[i] = x[i], step[i]
         x[i] += step[i]
     for k in range(mixer.used[0]):
-        weight = _dot(mixer.basis[k], step)
+        weight = dot(mixer.basis[k], step)
         for i in range(len(x)):
             x[i] -= weight * mixer.images[k, i]

@@ -40,8 +40,9 @@ from epinomics.models.world.equations import (
     work_lost_with_activity,
 )
 from epinomics.models.world.policies import Plan
+from epinomics.numerics.quasi_newton import dot
 from epinomics.support.arrays import Floats
-from epinomics.support.compiling import compiled, compiled_sum
+from epinomics.support.compiling import compiled
 
 
 class Slopes(NamedTuple):
@@ -50,14 +51,6 @@ class Slopes(NamedTuple):
     level: Floats  # (day, place)
     exposure: Floats  # (period, place)
     abroad: Floats  # (day, place)
-
-
-@compiled_sum
-def _exported(contacts: Floats, on_abroad: Floats) -> float:
-    total = 0.0
-    for n in range(len(contacts)):
-        total += contacts[n] * on_abroad[n]
-    return total
 
 
 @compiled
@@ -181,5 +174,5 @@ def run_back(
                     price[RECENT, n] += on_alarm / (behaviour.noticed + recent)
             if linked and day < days:
                 for k in range(places):
-                    price[INFECTIOUS, k] += _exported(epidemic.contacts[k], slopes.abroad[day])
+                    price[INFECTIOUS, k] += dot(epidemic.contacts[k], slopes.abroad[day])
     return slopes
